@@ -1,0 +1,1 @@
+//! slipring's tests.
