@@ -1,1 +1,42 @@
-//! slipring-core.
+//! Lock-free queues for threads and interrupt handlers.
+//!
+//! | Module | Producers | Consumers | Forms |
+//! | --- | --- | --- | --- |
+//! | [`spsc`] | one | one | bounded, unbounded, static |
+//! | [`mpsc`] | many | one | bounded, unbounded |
+//! | [`mpmc`] | many | many | bounded, unbounded, static |
+//!
+//! The queues never sleep for a value or for room. For channels that do, see `slipring-sync` and
+//! `slipring-async`.
+//!
+//! | Feature | Gives |
+//! | --- | --- |
+//! | none | the static queues; only the SPSC one on chips without compare-and-swap |
+//! | `alloc` | the queues on the heap |
+//! | `std` (default) | `alloc`; `Read` and `Write` for bytes; yielding to a stalled peer |
+//! | `portable-atomic` | everything else on chips without compare-and-swap |
+
+#![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod channel;
+mod error;
+#[cfg(feature = "alloc")]
+mod growth;
+#[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
+pub mod mpmc;
+#[cfg(feature = "alloc")]
+pub mod mpsc;
+mod primitive;
+mod slip;
+pub mod spsc;
+mod unwind;
+
+pub use error::{CapacityError, TryPopError, TryPushError};

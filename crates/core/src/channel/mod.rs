@@ -1,0 +1,219 @@
+//! The channel state that the blocking and the async facade share. Not a public API.
+//!
+//! It adds disconnection and waiters to the queues. It knows `Waker`s, and nothing of threads or
+//! executors. Every operation that can wait is an *attempt*, which never does, run by [`step`].
+
+#![allow(
+    missing_docs,
+    missing_debug_implementations,
+    clippy::missing_errors_doc
+)]
+
+pub mod error;
+mod list;
+pub mod shared;
+pub mod spsc;
+mod surface;
+mod waiters;
+
+pub use crate::error::or_panic;
+pub use crate::mpmc::cell::Status;
+pub use crate::primitive::Backoff;
+pub use list::Interest;
+pub use waiters::{Ticket, Waiters};
+
+use crate::mpmc::cell::persist;
+use alloc::{collections::VecDeque, vec::Vec};
+use core::ops::Deref;
+use core::task::Waker;
+use error::{TryRecvError, TrySendError};
+
+/// Either end of any channel.
+pub trait End {
+    fn waiters(&self) -> &Waiters;
+    fn peer_waiters(&self) -> &Waiters;
+    /// What an attempt would meet. With `to_sleep` it is the look that follows enlisting.
+    fn status(&self, to_sleep: bool) -> Status;
+    /// Whether the other side may miss this one's flag, so that a sleep needs a timeout.
+    fn needs_timer(&self) -> bool {
+        false
+    }
+    /// The ticket of the waits that live in the end itself. Dropping the end gives it up.
+    fn ticket(&mut self) -> &mut Ticket;
+    fn queued(&self) -> usize;
+    fn capacity(&self) -> Option<usize>;
+    fn is_disconnected(&self) -> bool;
+
+    /// Gives up [`Self::ticket`].
+    fn stop_waiting(&mut self) {
+        let mut ticket = core::mem::replace(self.ticket(), Ticket::new(Interest::Uncounted));
+        self.waiters().leave(&mut ticket);
+    }
+}
+
+/// A borrow of an end: exclusive if the end has one owner, and shared otherwise.
+pub trait Handle: Deref<Target: End> {}
+
+impl<H: Deref<Target: End>> Handle for H {}
+
+/// The attempts of a sender. One that fails says nothing: the status does.
+pub trait Sends: Handle {
+    type Item;
+    fn offer(&mut self, message: Self::Item) -> Result<(), Self::Item>;
+    /// Sends from the front, and returns how many.
+    fn offer_many(&mut self, messages: &mut VecDeque<Self::Item>) -> usize;
+
+    /// Attempts to send the message in `slot`, which keeps it on failure.
+    #[inline(always)]
+    fn offer_from(&mut self, slot: &mut Option<Self::Item>) -> Option<()> {
+        self.offer(slot.take()?)
+            .map_err(|back| *slot = Some(back))
+            .ok()
+    }
+}
+
+/// The attempts of a receiver. One that fails says nothing: the status does.
+pub trait Receives: Handle {
+    type Item;
+    fn take(&mut self) -> Option<Self::Item>;
+    /// Appends up to `limit` messages, and returns how many.
+    fn take_many(&mut self, messages: &mut Vec<Self::Item>, limit: usize) -> usize;
+}
+
+/// The result of an attempt that moves many.
+#[inline(always)]
+pub fn some(count: usize) -> Option<usize> {
+    (count > 0).then_some(count)
+}
+
+#[inline(always)]
+pub fn try_send<H: Sends>(mut end: H, message: H::Item) -> Result<(), TrySendError<H::Item>> {
+    let Err(message) = end.offer(message) else {
+        return Ok(());
+    };
+    let mut slot = Some(message);
+    match (
+        persist(
+            &mut end,
+            |end| end.offer_from(&mut slot),
+            |end| end.status(false),
+        ),
+        slot,
+    ) {
+        (Err(Status::Blocked), Some(message)) => Err(TrySendError::Full(message)),
+        (_, Some(message)) => Err(TrySendError::Disconnected(message)),
+        (_, None) => Ok(()),
+    }
+}
+
+#[inline(always)]
+pub fn try_recv<H: Receives>(mut end: H) -> Result<H::Item, TryRecvError> {
+    persist(&mut end, H::take, |end| end.status(false)).map_err(|status| match status {
+        Status::Blocked => TryRecvError::Empty,
+        _ => TryRecvError::Disconnected,
+    })
+}
+
+/// What a waiting operation does next.
+pub enum Step<R> {
+    /// It is over, with the result of the attempt, or `None` if the channel is disconnected.
+    Done(Option<R>),
+    /// The queue has changed, or a peer is inside its cell: back off and try again.
+    Retry,
+    /// Let a peer that was just woken run, and try again.
+    Yield,
+    /// Sleep until the waker is woken.
+    Sleep,
+}
+
+/// Makes one attempt, and prepares to sleep if it is blocked.
+pub fn step<H: Handle, R>(
+    end: &mut H,
+    ticket: &mut Ticket,
+    waker: &Waker,
+    attempt: impl FnOnce(&mut H) -> Option<R>,
+) -> Step<R> {
+    end.waiters().resume(ticket);
+    let result = attempt(end);
+    if result.is_none() {
+        match end.status(false) {
+            Status::Ready => return Step::Retry,
+            Status::Blocked => return prepare_to_sleep(&**end, ticket, waker),
+            Status::Disconnected => {}
+        }
+    }
+    ticket.owes = false;
+    end.waiters().leave(ticket);
+    Step::Done(result)
+}
+
+fn prepare_to_sleep<R>(end: &(impl End + ?Sized), ticket: &mut Ticket, waker: &Waker) -> Step<R> {
+    end.waiters().enlist(ticket, waker);
+    waiters::fence();
+    if end.status(true) != Status::Blocked {
+        return Step::Retry;
+    }
+    ticket.owes = false;
+    // This side is blocked, so the other is not. If some of it still sleeps, its wake-ups went to
+    // futures that may never be polled again, and nobody else would wake it.
+    if end.peer_waiters().any() {
+        end.peer_waiters().wake(1);
+        return Step::Yield;
+    }
+    Step::Sleep
+}
+
+/// Whether the channel is disconnected. If not, `waker` is woken when it is.
+///
+/// The ticket's interest is [`Interest::Disconnection`].
+pub fn watch(end: &(impl End + ?Sized), ticket: &mut Ticket, waker: &Waker) -> bool {
+    end.is_disconnected() || {
+        end.waiters().enlist(ticket, waker);
+        end.is_disconnected()
+    }
+}
+
+/// The messages of a `send_many`. What is left goes back into the user's `Vec` when this drops.
+///
+/// A deque on the same allocation gives up its front in constant time, and a `Vec` does not.
+pub struct Outbox<'a, T> {
+    left: VecDeque<T>,
+    home: &'a mut Vec<T>,
+}
+
+impl<'a, T> Outbox<'a, T> {
+    pub fn new(home: &'a mut Vec<T>) -> Self {
+        Self {
+            left: core::mem::take(home).into(),
+            home,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.left.is_empty()
+    }
+
+    /// Attempts to send some.
+    pub fn offer(&mut self, end: &mut impl Sends<Item = T>) -> Option<usize> {
+        some(end.offer_many(&mut self.left))
+    }
+}
+
+impl<T> Drop for Outbox<'_, T> {
+    fn drop(&mut self) {
+        *self.home = core::mem::take(&mut self.left).into();
+    }
+}
+
+/// How a blocking end waits for a message or for room.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wait {
+    /// Spins for some microseconds, yields a few times, then sleeps.
+    #[default]
+    Adaptive,
+    /// Never sleeps, and so keeps a core busy. It still yields to a thread that needs the core.
+    Spin,
+    /// Sleeps at once, without spinning.
+    Park,
+}

@@ -1,0 +1,47 @@
+//! Queues with many producers and many consumers, shared by `&` or `Arc`.
+//!
+//! They take no lock, but a peer that is stalled inside a cell holds up that cell. `push` and `pop`
+//! wait it out. Interrupt handlers must use `try_push` and `try_pop`, which report it instead.
+//!
+//! ```
+//! let queue = slipring_core::mpmc::Queue::new(2);
+//! std::thread::scope(|scope| {
+//!     scope.spawn(|| queue.push(1));
+//!     scope.spawn(|| queue.push(1));
+//! });
+//! assert_eq!(queue.push(2), Err(2));
+//! assert_eq!(queue.force_push(2), Some(1)); // The newest wins.
+//! assert_eq!([queue.pop(), queue.pop(), queue.pop()], [Some(1), Some(2), None]);
+//! ```
+
+pub(crate) mod cell;
+#[cfg(feature = "alloc")]
+pub(crate) mod nodes;
+mod queues;
+pub(crate) mod ring;
+
+pub use crate::{TryPopError, TryPushError};
+#[cfg(not(slipring_loom))]
+pub use queues::StaticQueue;
+#[cfg(feature = "alloc")]
+pub use queues::{Queue, UnboundedQueue};
+
+/// What a channel needs of a shared queue, beyond single values.
+#[cfg(feature = "alloc")]
+pub(crate) trait Batches: cell::SharedQueue {
+    /// Moves values from the front of `values`, and returns how many.
+    fn offer_many(&self, values: &mut alloc::collections::VecDeque<Self::Item>) -> usize;
+
+    /// Moves up to `limit` values to the back of `values`, and returns how many.
+    ///
+    /// # Safety
+    ///
+    /// As for [`cell::SharedQueue::take`].
+    unsafe fn take_many<const SOLE: bool>(
+        &self,
+        values: &mut alloc::vec::Vec<Self::Item>,
+        limit: usize,
+    ) -> usize;
+
+    fn tail(&self) -> &cell::Position;
+}

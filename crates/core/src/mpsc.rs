@@ -1,0 +1,196 @@
+//! Queues with many producers and one consumer.
+//!
+//! They are the [`mpmc`](crate::mpmc) queues, with a pop that needs no compare-and-swap. They take
+//! no lock, but an operation waits for a peer that is inside its cell.
+//!
+//! ```
+//! let (producer, mut consumer) = slipring_core::mpsc::bounded(8);
+//! let other = producer.clone();
+//! std::thread::spawn(move || other.push("hello")).join().unwrap().unwrap();
+//! drop(producer);
+//! assert!(consumer.is_disconnected());
+//! assert_eq!(consumer.pop(), Some("hello"));
+//! ```
+
+use crate::CapacityError;
+use crate::mpmc::cell::SharedQueue;
+use crate::mpmc::nodes::Nodes;
+use crate::mpmc::ring::{Heap, Ring};
+use crate::primitive::Arc;
+use crate::primitive::Ordering::{Acquire, Relaxed, Release};
+use crate::primitive::atomic::AtomicUsize;
+use core::fmt;
+
+struct Shared<Q> {
+    queue: Q,
+    /// How many producers there are, and how many consumers.
+    ends: [AtomicUsize; 2],
+}
+
+const PRODUCERS: usize = 0;
+const CONSUMERS: usize = 1;
+
+/// A counted share of the queue, on one `SIDE`.
+struct End<Q, const SIDE: usize>(Arc<Shared<Q>>);
+
+fn split<Q>(queue: Q) -> (End<Q, PRODUCERS>, End<Q, CONSUMERS>) {
+    let shared = Arc::new(Shared {
+        queue,
+        ends: [AtomicUsize::new(1), AtomicUsize::new(1)],
+    });
+    (End(shared.clone()), End(shared))
+}
+
+impl<Q, const SIDE: usize> End<Q, SIDE> {
+    fn is_disconnected(&self) -> bool {
+        // Acquire: pairs with the release in each `drop` of the other side, so its pushes are seen.
+        self.0.ends[1 - SIDE].load(Acquire) == 0
+    }
+}
+
+impl<Q> Clone for End<Q, PRODUCERS> {
+    fn clone(&self) -> Self {
+        // Relaxed: `self` keeps the count above zero.
+        self.0.ends[PRODUCERS].fetch_add(1, Relaxed);
+        Self(self.0.clone())
+    }
+}
+
+impl<Q, const SIDE: usize> Drop for End<Q, SIDE> {
+    fn drop(&mut self) {
+        // Release: pairs with the acquire load in `is_disconnected`.
+        self.0.ends[SIDE].fetch_sub(1, Release);
+    }
+}
+
+/// Makes a queue that holds exactly `capacity` values.
+///
+/// # Panics
+///
+/// If the capacity is 0 or cannot be allocated. [`try_bounded`] returns an error instead.
+#[track_caller]
+pub fn bounded<T>(capacity: usize) -> (Producer<T>, Consumer<T>) {
+    crate::error::or_panic(try_bounded(capacity))
+}
+
+/// Makes a queue that holds exactly `capacity` values.
+///
+/// # Errors
+///
+/// If the capacity is 0 or cannot be allocated.
+pub fn try_bounded<T>(capacity: usize) -> Result<(Producer<T>, Consumer<T>), CapacityError> {
+    let (producer, consumer) = split(Ring::try_new(capacity)?);
+    Ok((Producer(producer), Consumer(consumer)))
+}
+
+/// Makes a queue that grows as needed, and gives memory back after a burst.
+pub fn unbounded<T>() -> (UnboundedProducer<T>, UnboundedConsumer<T>) {
+    let (producer, consumer) = split(Nodes::new());
+    (UnboundedProducer(producer), UnboundedConsumer(consumer))
+}
+
+/// An end that pushes. Made by [`bounded`], or by cloning.
+pub struct Producer<T>(End<Ring<Heap<T>>, PRODUCERS>);
+/// The end that pops. Made by [`bounded`].
+pub struct Consumer<T>(End<Ring<Heap<T>>, CONSUMERS>);
+/// An end that pushes. Made by [`unbounded`], or by cloning.
+pub struct UnboundedProducer<T>(End<Nodes<T>, PRODUCERS>);
+/// The end that pops. Made by [`unbounded`].
+pub struct UnboundedConsumer<T>(End<Nodes<T>, CONSUMERS>);
+
+impl<T> Producer<T> {
+    /// Adds a value.
+    ///
+    /// # Errors
+    ///
+    /// Gives the value back if the queue is full.
+    #[inline]
+    pub fn push(&self, value: T) -> Result<(), T> {
+        self.0.0.queue.push(value)
+    }
+}
+
+impl<T> UnboundedProducer<T> {
+    /// Adds a value.
+    #[inline]
+    pub fn push(&self, value: T) {
+        // Only a closed queue refuses, and only channels close theirs.
+        let _ = self.0.0.queue.push(value);
+    }
+}
+
+impl<T> Extend<T> for UnboundedProducer<T> {
+    fn extend<I: IntoIterator<Item = T>>(&mut self, values: I) {
+        values.into_iter().for_each(|value| self.push(value));
+    }
+}
+
+macro_rules! ends {
+    (any: $($End:ident),*) => {$(
+        impl<T> $End<T> {
+            /// The number of queued values at one moment.
+            pub fn len(&self) -> usize {
+                self.0.0.queue.len()
+            }
+
+            /// Whether no value is queued.
+            pub fn is_empty(&self) -> bool {
+                self.len() == 0
+            }
+
+            /// Whether the other side is gone. If so, all that it pushed is visible.
+            ///
+            /// The queue goes on working, and its values live until its last end drops.
+            pub fn is_disconnected(&self) -> bool {
+                self.0.is_disconnected()
+            }
+        }
+
+        impl<T> fmt::Debug for $End<T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($End)).field("len", &self.len()).finish_non_exhaustive()
+            }
+        }
+    )*};
+    (bounded: $($End:ident),*) => {$(
+        impl<T> $End<T> {
+            /// How many values the queue holds when it is full.
+            pub fn capacity(&self) -> usize {
+                self.0.0.queue.capacity()
+            }
+
+            /// Whether every cell holds a value.
+            pub fn is_full(&self) -> bool {
+                self.len() == self.capacity()
+            }
+        }
+    )*};
+    (producer: $($End:ident),*) => {$(
+        impl<T> Clone for $End<T> {
+            fn clone(&self) -> Self {
+                Self(self.0.clone())
+            }
+        }
+    )*};
+    (consumer: $($End:ident),*) => {$(
+        impl<T> $End<T> {
+            /// Takes the oldest value, or returns `None` if the queue is empty.
+            #[inline]
+            pub fn pop(&mut self) -> Option<T> {
+                // SAFETY: this is the only consumer, and it is borrowed exclusively.
+                unsafe { self.0.0.queue.pop::<true>() }
+            }
+
+            /// The oldest value, which stays in the queue.
+            pub fn peek(&mut self) -> Option<&T> {
+                // SAFETY: this is the only consumer, and the reference borrows it exclusively.
+                unsafe { self.0.0.queue.peek() }
+            }
+        }
+    )*};
+}
+
+ends!(any: Producer, Consumer, UnboundedProducer, UnboundedConsumer);
+ends!(bounded: Producer, Consumer);
+ends!(producer: Producer, UnboundedProducer);
+ends!(consumer: Consumer, UnboundedConsumer);

@@ -1,0 +1,34 @@
+//! Waiting out a peer that is in the middle of an operation.
+
+/// Spins, then yields, then naps. Without `std` it can only spin.
+///
+/// The nap lets a peer of lower priority run, which a yield does not.
+#[derive(Debug, Default)]
+pub struct Backoff {
+    step: u32,
+}
+
+impl Backoff {
+    const SPIN_STEPS: u32 = 6;
+    const YIELD_STEPS: u32 = 32;
+
+    /// Waits a little, and longer than the last time.
+    #[cold]
+    pub fn snooze(&mut self) {
+        self.step = self.step.saturating_add(1);
+        #[cfg(slipring_loom)]
+        loom::thread::yield_now();
+        #[cfg(all(feature = "std", not(slipring_loom)))]
+        if self.has_napped() {
+            return std::thread::sleep(core::time::Duration::from_micros(50));
+        } else if self.step > Self::SPIN_STEPS {
+            return std::thread::yield_now();
+        }
+        super::cache::pause(1 << self.step.min(Self::SPIN_STEPS));
+    }
+
+    /// Whether the peer has been stalled for so long that snoozes have become naps.
+    pub fn has_napped(&self) -> bool {
+        self.step > Self::SPIN_STEPS + Self::YIELD_STEPS
+    }
+}

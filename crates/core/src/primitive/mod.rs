@@ -1,0 +1,65 @@
+//! Everything that depends on the target or on loom: atomics, cells, locks and cache hints.
+//!
+//! With `--cfg slipring_loom` these are loom's types, so the models run the shipped code.
+
+#[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
+mod backoff;
+#[cfg(feature = "alloc")]
+mod buffer;
+pub(crate) mod cache;
+#[cfg(feature = "alloc")]
+mod lock;
+mod slot;
+
+#[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
+pub use backoff::Backoff;
+#[cfg(feature = "alloc")]
+pub(crate) use {buffer::Buffer, lock::Lock};
+pub(crate) use {core::sync::atomic::Ordering, slot::SlotPtr};
+
+cfg_select! {
+    slipring_loom => {
+        pub(crate) use loom::sync::{Arc, atomic};
+    }
+    feature = "portable-atomic" => {
+        pub(crate) use portable_atomic as atomic;
+        #[cfg(feature = "alloc")]
+        pub(crate) use portable_atomic_util::Arc;
+    }
+    _ => {
+        #[cfg(feature = "alloc")]
+        pub(crate) use alloc::sync::Arc;
+        pub(crate) use core::sync::atomic;
+    }
+}
+
+#[cfg(all(feature = "alloc", not(slipring_loom)))]
+pub(crate) use atomic_waker::AtomicWaker;
+
+/// Stands in for `atomic_waker::AtomicWaker`, whose atomics loom cannot see.
+#[cfg(slipring_loom)]
+#[derive(Default)]
+pub(crate) struct AtomicWaker(Lock<Option<core::task::Waker>>);
+
+#[cfg(slipring_loom)]
+impl AtomicWaker {
+    pub(crate) fn register(&self, waker: &core::task::Waker) {
+        let waker = waker.clone();
+        drop(self.0.with(|slot| slot.replace(waker)));
+    }
+
+    pub(crate) fn take(&self) -> Option<core::task::Waker> {
+        self.0.with(Option::take)
+    }
+}
+
+/// Defines a `const fn`, except under loom, whose types cannot be built at compile time.
+macro_rules! const_fn {
+    ($(#[$meta:meta])* $vis:vis fn $($rest:tt)*) => {
+        #[cfg(not(slipring_loom))]
+        $(#[$meta])* $vis const fn $($rest)*
+        #[cfg(slipring_loom)]
+        $(#[$meta])* $vis fn $($rest)*
+    };
+}
+pub(crate) use const_fn;

@@ -1,0 +1,70 @@
+//! Pointers to slots, whose accesses loom can follow.
+
+use core::mem::MaybeUninit;
+
+/// Under loom each slot has one of these beside it. Loom checks that its uses do not race.
+#[cfg(slipring_loom)]
+pub(crate) type Shadow = loom::cell::UnsafeCell<()>;
+
+/// Points into an array of slots that may be uninitialised. Invariant in `T`.
+pub(crate) struct SlotPtr<T> {
+    pub(super) ptr: *mut MaybeUninit<T>,
+    #[cfg(slipring_loom)]
+    pub(super) shadow: *const Shadow,
+}
+
+impl<T> Clone for SlotPtr<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for SlotPtr<T> {}
+
+impl<T> SlotPtr<T> {
+    #[cfg(not(slipring_loom))]
+    pub(crate) fn new(ptr: *mut MaybeUninit<T>) -> Self {
+        Self { ptr }
+    }
+
+    /// Moves on by `count` slots. It wraps, and may leave the array and come back.
+    #[inline(always)]
+    pub(crate) fn offset(self, count: usize) -> Self {
+        Self {
+            ptr: self.ptr.wrapping_add(count),
+            #[cfg(slipring_loom)]
+            shadow: self.shadow.wrapping_add(count),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn address(self) -> *const u8 {
+        self.ptr.cast()
+    }
+
+    /// The `len` slots from here on, for the caller to access now.
+    ///
+    /// # Safety
+    ///
+    /// The slots lie in one live array, and no other thread is using them.
+    #[inline(always)]
+    pub(crate) unsafe fn access(self, len: usize) -> *mut [MaybeUninit<T>] {
+        #[cfg(slipring_loom)]
+        for index in 0..len {
+            // SAFETY: the shadows live as long as the slots, and are as many.
+            unsafe { (*self.shadow.add(index)).with_mut(|_| ()) };
+        }
+        core::ptr::slice_from_raw_parts_mut(self.ptr, len)
+    }
+
+    /// The slot here, for the caller to access now.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Self::access`].
+    #[inline(always)]
+    pub(crate) unsafe fn get(self) -> *mut T {
+        // SAFETY: the caller's promise.
+        unsafe { self.access(1).cast() }
+    }
+}

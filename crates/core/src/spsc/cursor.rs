@@ -1,0 +1,512 @@
+//! The one SPSC algorithm, under the ring, the static ring and the node queue.
+//!
+//! Positions count values, and wrap with `usize`. The writer owns `tail` and the reader `head`.
+//! The slots of `head..tail` hold values and are the reader's. Those of `tail..head + capacity`
+//! are the writer's. Each end publishes its position with a release store, and reloads its peer's
+//! with an acquire load only when it has used up what it knew of. There is no read-modify-write.
+//!
+//! A [`Track`] maps positions to slots, one contiguous segment at a time: a lap, or a node.
+//!
+//! ```text
+//!   pos <= stop <= min(limit, edge)
+//!   pos     the next slot
+//!   stop    where the fast path ends, if only to prefetch
+//!   limit   the first slot not known to be this end's
+//!   edge    where the segment ends
+//! ```
+
+use crate::primitive::Ordering::{Acquire, Relaxed, Release};
+use crate::primitive::atomic::{AtomicBool, AtomicUsize};
+use crate::primitive::cache::{LINE, PREFETCHES, Padded, prefetch};
+use crate::primitive::{SlotPtr, const_fn};
+use crate::slip::Slip;
+use core::mem::MaybeUninit;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use core::ptr::NonNull;
+
+/// How far ahead an end prefetches, and how far it moves between two rounds of that, in bytes.
+const AHEAD: usize = 24 * LINE;
+const STRIDE: usize = 8 * LINE;
+/// After a run of this many bytes an end is far enough behind its peer, and does not slip.
+const LONG_RUN: usize = 48 * LINE;
+const LONGEST_PAUSE: u32 = 32;
+
+/// What the two ends share.
+pub(crate) struct Header {
+    writer: Padded<Published>,
+    reader: Padded<Published>,
+    /// The position at which the reader's segment starts. Only the reader uses it, so that a
+    /// later reader can resume, and whatever makes that reader orders the two.
+    segment: AtomicUsize,
+}
+
+struct Published {
+    position: AtomicUsize,
+    gone: AtomicBool,
+}
+
+impl Header {
+    /// Heap queues start just under the wrap-around, so that every run crosses it.
+    #[cfg(feature = "alloc")]
+    pub(super) const HEAP_START: usize = usize::MAX - 1;
+
+    const_fn! {
+        pub(super) fn new(start: usize) -> Self {
+            Self {
+                writer: Padded::new(Published {
+                    position: AtomicUsize::new(start),
+                    gone: AtomicBool::new(false),
+                }),
+                reader: Padded::new(Published {
+                    position: AtomicUsize::new(start),
+                    gone: AtomicBool::new(false),
+                }),
+                segment: AtomicUsize::new(start),
+            }
+        }
+    }
+
+    /// The position at which the reader's segment starts, while there is no reader.
+    pub(super) fn segment(&self) -> usize {
+        self.segment.load(Relaxed)
+    }
+
+    /// The writer's position, while there is no writer.
+    pub(super) fn tail(&self) -> usize {
+        self.writer.position.load(Relaxed)
+    }
+}
+
+/// Contiguous slots.
+pub(crate) struct Segment<T> {
+    pub(super) slots: SlotPtr<T>,
+    pub(super) len: usize,
+}
+
+/// The segments that one end passes through.
+///
+/// # Safety
+///
+/// The writer's and the reader's tracks give the same segments in the same order. Each is live
+/// until the reader has turned away from it, and not empty. Two positions that are less than the
+/// capacity apart never share a slot, unless the reader has turned away from the earlier one.
+pub(crate) unsafe trait Track {
+    type Item;
+
+    /// Leaves the current segment for the next.
+    ///
+    /// # Safety
+    ///
+    /// The end is at the edge of its segment, and owns the slot after it.
+    unsafe fn turn(&mut self) -> Segment<Self::Item>;
+}
+
+/// One end of an SPSC queue: the writer if `WRITES`.
+pub(crate) struct Cursor<K: Track, const WRITES: bool> {
+    pos: usize,
+    stop: usize,
+    /// Where position 0 would be, if the segment reached back that far.
+    base: SlotPtr<K::Item>,
+    header: NonNull<Header>,
+    limit: usize,
+    edge: usize,
+    capacity: usize,
+    /// The slots before this position have been prefetched.
+    fetched: usize,
+    /// The position of the last slow reload.
+    reloaded_at: usize,
+    slip: Slip,
+    may_slip: bool,
+    pub(super) track: K,
+}
+
+pub(crate) type Writer<K> = Cursor<K, true>;
+pub(crate) type Reader<K> = Cursor<K, false>;
+
+// SAFETY: an end moves values between threads, and touches only the slots that it owns.
+unsafe impl<K: Track<Item: Send>, const WRITES: bool> Send for Cursor<K, WRITES> {}
+// SAFETY: the methods that take `&self` read positions, never values.
+unsafe impl<K: Track<Item: Send>, const WRITES: bool> Sync for Cursor<K, WRITES> {}
+impl<K: Track, const WRITES: bool> Unpin for Cursor<K, WRITES> {}
+impl<K: Track, const WRITES: bool> UnwindSafe for Cursor<K, WRITES> {}
+impl<K: Track, const WRITES: bool> RefUnwindSafe for Cursor<K, WRITES> {}
+
+impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
+    const SIZE: usize = if size_of::<T>() == 0 {
+        1
+    } else {
+        size_of::<T>()
+    };
+
+    /// Makes an end that resumes at its published position, in the `segment` from `start` on.
+    ///
+    /// # Safety
+    ///
+    /// The header and the track's storage outlive the end, and are sound to use from any thread.
+    /// There is no other end of this kind, and the last one happened before this call.
+    /// The position lies in the segment or at its edge.
+    pub(super) unsafe fn new(
+        header: &Header,
+        capacity: usize,
+        track: K,
+        start: usize,
+        segment: Segment<T>,
+    ) -> Self {
+        let mine = if WRITES {
+            &header.writer
+        } else {
+            &header.reader
+        };
+        mine.gone.store(false, Relaxed);
+        let pos = mine.position.load(Relaxed);
+        Self {
+            pos,
+            stop: pos,
+            base: segment.slots.offset(start.wrapping_neg()),
+            header: NonNull::from(header),
+            limit: pos,
+            edge: start.wrapping_add(segment.len),
+            capacity,
+            fetched: pos,
+            reloaded_at: pos,
+            slip: Slip::NEW,
+            may_slip: true,
+            track,
+        }
+    }
+
+    #[inline(always)]
+    fn header(&self) -> &Header {
+        // SAFETY: `new`'s caller promised that the header outlives this end.
+        unsafe { self.header.as_ref() }
+    }
+
+    #[inline(always)]
+    fn side(&self, writer: bool) -> &Published {
+        if writer {
+            &self.header().writer
+        } else {
+            &self.header().reader
+        }
+    }
+
+    /// Hands the slots that this end has passed to its peer.
+    #[inline(always)]
+    pub(super) fn publish(&mut self) {
+        // Release: pairs with the acquire load in the peer's `load_limit`, so that this end has
+        // finished with each slot, and has linked each node, before the peer uses it.
+        self.side(WRITES).position.store(self.pos, Release);
+    }
+
+    #[inline(always)]
+    fn load_limit(&self) -> usize {
+        // Acquire: pairs with the release store in the peer's `publish`.
+        let peer = self.side(!WRITES).position.load(Acquire);
+        if WRITES {
+            peer.wrapping_add(self.capacity)
+        } else {
+            peer
+        }
+    }
+
+    #[inline(always)]
+    fn until(&self, position: usize) -> usize {
+        position.wrapping_sub(self.pos)
+    }
+
+    /// How many slots this end could use now.
+    #[inline]
+    pub(crate) fn available(&self) -> usize {
+        self.until(self.load_limit())
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        if WRITES {
+            self.capacity - self.available()
+        } else {
+            self.available()
+        }
+    }
+
+    pub(crate) fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    pub(crate) fn set_slip(&mut self, allowed: bool) {
+        self.may_slip = allowed;
+    }
+
+    pub(super) fn is_disconnected(&self) -> bool {
+        // Acquire: pairs with the release store in the peer's `drop`, so its last push is seen.
+        self.side(!WRITES).gone.load(Acquire)
+    }
+
+    /// Moves `stop` on from `pos`, unless the queue is full (for a writer) or empty.
+    #[inline(always)]
+    fn refill(&mut self) -> bool {
+        if self.pos != self.limit || !self.slip.is_calm() {
+            return self.refill_slowly();
+        }
+        if !WRITES {
+            // If a value has come, this miss overlaps the one on the position.
+            prefetch::<false>(self.base.offset(self.pos).address());
+        }
+        self.limit = self.load_limit();
+        let run = self.until(self.limit);
+        if run == 0 {
+            return false;
+        }
+        self.slip.count();
+        if run <= STRIDE.div_ceil(Self::SIZE) && run <= self.to_edge() {
+            self.stop = self.limit;
+            return true;
+        }
+        self.refill_slowly()
+    }
+
+    #[inline(never)]
+    fn refill_slowly(&mut self) -> bool {
+        if self.pos == self.limit {
+            self.reload();
+            if self.pos == self.limit {
+                return false;
+            }
+        }
+        let run = self.contiguous();
+        let stride = if PREFETCHES { self.prefetch(run) } else { run };
+        self.stop = self.pos.wrapping_add(stride);
+        true
+    }
+
+    /// Prefetches within the next `run` slots, and returns how many to use before the next round.
+    #[inline(always)]
+    fn prefetch(&mut self, run: usize) -> usize {
+        let ahead = run.min(AHEAD / Self::SIZE);
+        let done = Some(self.until(self.fetched))
+            .filter(|&done| done <= ahead)
+            .unwrap_or(0);
+        let next = self.base.offset(self.pos).address();
+        let mut byte = done * size_of::<T>();
+        while byte < ahead * size_of::<T>() {
+            prefetch::<WRITES>(next.wrapping_add(byte));
+            byte += LINE;
+        }
+        self.fetched = self.pos.wrapping_add(ahead);
+        run.min(STRIDE.div_ceil(Self::SIZE))
+    }
+
+    /// Reloads the limit, after a pause if this end is close behind a flood.
+    #[inline]
+    fn reload(&mut self) {
+        let last_run = self.pos.wrapping_sub(self.reloaded_at);
+        self.reloaded_at = self.pos;
+        let mut slip = self.slip;
+        if slip.is_calm() || last_run >= (LONG_RUN / Self::SIZE).max(64).min(self.capacity / 2 + 1)
+        {
+            self.limit = self.load_limit();
+            if slip.is_calm() && last_run > 0 {
+                slip.count();
+            }
+        } else {
+            let spins = if self.may_slip {
+                Slip::spins(self.capacity, LONGEST_PAUSE)
+            } else {
+                0
+            };
+            slip.pause(spins, || {
+                self.limit = self.load_limit();
+                self.until(self.limit)
+            });
+        }
+        self.slip = slip;
+    }
+
+    /// How many of the slots known to be this end's lie in a row from `pos`. At least one, if any.
+    #[inline]
+    pub(super) fn contiguous(&mut self) -> usize {
+        let known = self.until(self.limit);
+        if self.pos == self.edge && known > 0 {
+            // SAFETY: the end is at the edge, and the next slot is before `limit`.
+            let segment = unsafe { self.track.turn() };
+            self.base = segment.slots.offset(self.pos.wrapping_neg());
+            self.edge = self.pos.wrapping_add(segment.len);
+            if !WRITES {
+                self.header().segment.store(self.pos, Relaxed);
+            }
+        }
+        known.min(self.to_edge())
+    }
+
+    /// How many slots this end owns, up to `wanted`. It reloads only if it knows of too few.
+    #[inline]
+    pub(super) fn reserve(&mut self, wanted: usize) -> usize {
+        if self.until(self.limit) < wanted {
+            self.reload();
+        }
+        self.until(self.limit).min(wanted)
+    }
+
+    /// How many slots are left in the segment.
+    pub(super) fn to_edge(&self) -> usize {
+        self.until(self.edge)
+    }
+
+    /// The slot at `pos`.
+    #[inline(always)]
+    pub(super) fn next_slot(&self) -> SlotPtr<T> {
+        self.base.offset(self.pos)
+    }
+
+    /// Passes over `count` reserved slots without publishing, and shows each row of them to `visit`.
+    ///
+    /// `visit` must fill a writer's slots, and takes over the values in a reader's.
+    #[inline]
+    pub(super) fn pass(&mut self, mut count: usize, mut visit: impl FnMut(*mut [MaybeUninit<T>])) {
+        assert!(count <= self.until(self.limit));
+        while count > 0 {
+            let row = self.contiguous().min(count);
+            // SAFETY: the row is within the segment and before `limit`, so it is this end's.
+            visit(unsafe { self.next_slot().access(row) });
+            self.pos = self.pos.wrapping_add(row);
+            self.stop = self.pos;
+            count -= row;
+        }
+    }
+
+    /// Passes over up to `wanted` slots as [`Self::pass`] does, publishes them, and counts them.
+    #[inline]
+    fn transfer(&mut self, wanted: usize, visit: impl FnMut(*mut [MaybeUninit<T>])) -> usize {
+        let count = self.reserve(wanted);
+        if count > 0 {
+            self.pass(count, visit);
+            self.publish();
+            if PREFETCHES {
+                self.prefetch(self.until(self.limit).min(self.to_edge()));
+            }
+        }
+        count
+    }
+}
+
+impl<T, K: Track<Item = T>> Writer<K> {
+    #[inline(always)]
+    pub(crate) fn push(&mut self, value: T) -> Result<(), T> {
+        if self.pos == self.stop && !self.refill() {
+            return Err(value);
+        }
+        let pos = self.pos;
+        // SAFETY: `pos` is before `stop`, so the slot is in the segment, vacant, and this end's.
+        unsafe { self.base.offset(pos).get().write(value) };
+        self.pos = pos.wrapping_add(1);
+        self.publish();
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn push_slice(&mut self, values: &[T]) -> usize
+    where
+        T: Copy,
+    {
+        let mut from = values.as_ptr();
+        // SAFETY: the rows are this end's, and together no longer than `values`.
+        self.transfer(values.len(), |row| unsafe {
+            from.copy_to_nonoverlapping(row.cast(), row.len());
+            from = from.add(row.len());
+        })
+    }
+
+    /// Moves as many values as fit from the front of `values`.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn push_many(&mut self, values: &mut alloc::collections::VecDeque<T>) -> usize {
+        self.transfer(values.len(), |row| {
+            // SAFETY: the row is this end's. `values` has enough left to fill it.
+            for (slot, value) in unsafe { &mut *row }
+                .iter_mut()
+                .zip(values.drain(..row.len()))
+            {
+                slot.write(value);
+            }
+        })
+    }
+}
+
+impl<T, K: Track<Item = T>> Reader<K> {
+    #[inline(always)]
+    pub(crate) fn pop(&mut self) -> Option<T> {
+        if self.pos == self.stop && !self.refill() {
+            return None;
+        }
+        let pos = self.pos;
+        // SAFETY: `pos` is before `stop`, so the slot is in the segment, full, and this end's.
+        // Moving `pos` on gives up the value.
+        let value = unsafe { self.base.offset(pos).get().read() };
+        self.pos = pos.wrapping_add(1);
+        self.publish();
+        Some(value)
+    }
+
+    /// The oldest values, as far as they lie in a row. Empty only if the queue is.
+    #[inline]
+    pub(crate) fn front(&mut self) -> &[T] {
+        self.reserve(1);
+        let row = self.contiguous();
+        // SAFETY: the row is full and this end's, and stays so while `self` is borrowed.
+        unsafe { &*(self.next_slot().access(row) as *const [T]) }
+    }
+
+    /// Drops the oldest `count` values, or all that this end knows of if those are fewer.
+    pub(crate) fn discard(&mut self, count: usize) {
+        let mut left = count.min(self.until(self.limit));
+        if core::mem::needs_drop::<T>() {
+            crate::unwind::finish(|| {
+                left > 0 && {
+                    left -= 1;
+                    self.pop().is_some()
+                }
+            });
+        } else {
+            self.transfer(left, |_| ());
+        }
+    }
+
+    /// Drops every value.
+    pub(crate) fn clear(&mut self) {
+        self.limit = self.load_limit();
+        self.discard(usize::MAX);
+    }
+
+    #[inline]
+    pub(crate) fn pop_slice(&mut self, values: &mut [T]) -> usize
+    where
+        T: Copy,
+    {
+        let mut to = values.as_mut_ptr();
+        // SAFETY: the rows are full and this end's, and together no longer than `values`.
+        self.transfer(values.len(), |row| unsafe {
+            to.copy_from_nonoverlapping(row.cast(), row.len());
+            to = to.add(row.len());
+        })
+    }
+
+    /// Moves up to `limit` values to the back of `values`.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn pop_many(&mut self, values: &mut alloc::vec::Vec<T>, limit: usize) -> usize {
+        let count = self.reserve(limit);
+        values.reserve(count);
+        // SAFETY: the rows are full and this end's, and `values` has room for all of them.
+        self.transfer(count, |row| unsafe {
+            values
+                .as_mut_ptr()
+                .add(values.len())
+                .copy_from_nonoverlapping(row.cast(), row.len());
+            values.set_len(values.len() + row.len());
+        })
+    }
+}
+
+impl<K: Track, const WRITES: bool> Drop for Cursor<K, WRITES> {
+    fn drop(&mut self) {
+        // Release: pairs with the acquire load in the peer's `is_disconnected`.
+        self.side(WRITES).gone.store(true, Release);
+    }
+}

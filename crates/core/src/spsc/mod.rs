@@ -1,0 +1,45 @@
+//! Queues with one producer and one consumer. Every operation is wait-free.
+//!
+//! ```
+//! let (mut producer, mut consumer) = slipring_core::spsc::bounded(4);
+//! assert_eq!(producer.push_slice(&[1, 2, 3, 4, 5]), 4);
+//! assert_eq!(producer.push(5), Err(5));
+//! assert_eq!(consumer.pop(), Some(1));
+//!
+//! // Read in place, then free the slots.
+//! let chunk = consumer.read_chunk(2);
+//! assert_eq!(chunk.as_slices().0, [2, 3]);
+//! chunk.commit(2);
+//!
+//! // Write in place, then push the slots.
+//! let mut chunk = producer.write_chunk(1);
+//! chunk.as_mut_slices().0[0] = 5;
+//! chunk.commit(1);
+//! assert!(consumer.read_chunk(usize::MAX).eq([4, 5]));
+//! ```
+
+#[cfg(feature = "alloc")]
+mod bounded;
+mod chunk;
+mod cursor;
+mod ends;
+#[cfg(not(slipring_loom))]
+mod fixed;
+#[cfg(feature = "alloc")]
+pub(crate) mod heap;
+#[cfg(feature = "std")]
+mod io;
+#[cfg(feature = "alloc")]
+mod nodes;
+mod ring;
+#[cfg(feature = "alloc")]
+mod unbounded;
+
+pub use chunk::{ReadChunk, WriteChunk, WriteChunkUninit};
+#[cfg(not(slipring_loom))]
+pub use fixed::{StaticConsumer, StaticProducer, StaticQueue};
+#[cfg(feature = "alloc")]
+pub use {
+    bounded::{Consumer, Producer, bounded, try_bounded},
+    unbounded::{UnboundedConsumer, UnboundedProducer, unbounded},
+};
