@@ -1,0 +1,149 @@
+//! A channel of bytes as a pipe, for the I/O traits of futures-io and of tokio.
+
+use crate::spsc::{Receiver, Sender};
+use crate::wait::in_place;
+use core::pin::Pin;
+use core::task::{Context, Poll, ready};
+use slipring_core::channel::some;
+use std::io::{ErrorKind, Result};
+
+impl Sender<u8> {
+    /// Turns this end into the writing end of a pipe, which moves slices.
+    ///
+    /// ```
+    /// use futures::{AsyncReadExt, AsyncWriteExt};
+    ///
+    /// # futures::executor::block_on(async {
+    /// let (sender, receiver) = slipring_async::spsc::bounded(4096);
+    /// let mut writer = sender.into_writer();
+    /// writer.write_all(b"hello").await?;
+    /// writer.close().await?;
+    ///
+    /// let mut text = String::new();
+    /// receiver.into_reader().read_to_string(&mut text).await?;
+    /// assert_eq!(text, "hello");
+    /// # Ok::<(), std::io::Error>(())
+    /// # }).unwrap();
+    /// ```
+    #[doc(alias = "simplex")]
+    pub fn into_writer(self) -> Writer {
+        Writer(Some(self))
+    }
+}
+
+impl Receiver<u8> {
+    /// Turns this end into the reading end of a pipe. See [`Sender::into_writer`].
+    pub fn into_reader(self) -> Reader {
+        Reader(self)
+    }
+}
+
+/// The writing end of a pipe.
+///
+/// A write fails with `BrokenPipe` once the reader is gone, or after a shutdown. Written bytes are
+/// readable at once, so flushing does nothing.
+#[derive(Debug)]
+pub struct Writer(Option<Sender<u8>>);
+
+/// The reading end of a pipe. The file ends once the writer has dropped or shut down.
+#[derive(Debug)]
+pub struct Reader(Receiver<u8>);
+
+impl futures_io::AsyncWrite for Writer {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<Result<usize>> {
+        let written = match &mut self.0 {
+            _ if bytes.is_empty() => Some(0),
+            Some(sender) => ready!(
+                in_place!([mut] sender, |waiting| waiting.poll(cx, |end| some(end.offer_slice(bytes))))
+            ),
+            None => None,
+        };
+        Poll::Ready(written.ok_or_else(|| ErrorKind::BrokenPipe.into()))
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Result<()>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn poll_close(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Result<()>> {
+        self.0 = None;
+        Poll::Ready(Ok(()))
+    }
+}
+
+impl futures_io::AsyncRead for Reader {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        bytes: &mut [u8],
+    ) -> Poll<Result<usize>> {
+        if bytes.is_empty() {
+            return Poll::Ready(Ok(0));
+        }
+        in_place!([mut] &mut self.0, |waiting| waiting.poll(cx, |end| some(end.take_slice(bytes))))
+            .map(|read| Ok(read.unwrap_or(0)))
+    }
+}
+
+impl futures_io::AsyncBufRead for Reader {
+    fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<&[u8]>> {
+        let receiver = &mut self.get_mut().0;
+        // If the writer is gone the front stays empty, which is the end of the file.
+        ready!(
+            in_place!([mut] &mut *receiver, |waiting| waiting.poll(cx, |end| some(end.front().len())))
+        );
+        Poll::Ready(Ok(receiver.end.front()))
+    }
+
+    fn consume(mut self: Pin<&mut Self>, count: usize) {
+        self.0.end.consume(count);
+    }
+}
+
+#[cfg(feature = "tokio")]
+impl tokio::io::AsyncWrite for Writer {
+    fn poll_write(self: Pin<&mut Self>, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<Result<usize>> {
+        futures_io::AsyncWrite::poll_write(self, cx, bytes)
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<()>> {
+        futures_io::AsyncWrite::poll_flush(self, cx)
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<()>> {
+        futures_io::AsyncWrite::poll_close(self, cx)
+    }
+}
+
+#[cfg(feature = "tokio")]
+impl tokio::io::AsyncRead for Reader {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buffer: &mut tokio::io::ReadBuf<'_>,
+    ) -> Poll<Result<()>> {
+        if buffer.remaining() > 0 {
+            // The buffer may be uninitialised, so the bytes go in through `put_slice`.
+            let front = ready!(futures_io::AsyncBufRead::poll_fill_buf(self.as_mut(), cx))?;
+            let count = front.len().min(buffer.remaining());
+            buffer.put_slice(&front[..count]);
+            self.0.end.consume(count);
+        }
+        Poll::Ready(Ok(()))
+    }
+}
+
+#[cfg(feature = "tokio")]
+impl tokio::io::AsyncBufRead for Reader {
+    fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<&[u8]>> {
+        futures_io::AsyncBufRead::poll_fill_buf(self, cx)
+    }
+
+    fn consume(self: Pin<&mut Self>, count: usize) {
+        futures_io::AsyncBufRead::consume(self, count);
+    }
+}

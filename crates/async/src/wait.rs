@@ -1,0 +1,158 @@
+//! The one poll loop, which serves every future, stream, sink and pipe.
+
+use crate::budget::Budget;
+use crate::{RecvError, SendError};
+use alloc::vec::Vec;
+use core::future::poll_fn;
+use core::task::{Context, Poll};
+use slipring_core::channel::{
+    Backoff, End, Handle, Interest, Outbox, Receives, Sends, Step, Ticket, some, step, watch,
+};
+
+/// A borrowed end, with what it needs to wait.
+pub(crate) struct Waiting<'a, H: Handle> {
+    end: H,
+    budget: &'a Budget,
+    ticket: Ticket,
+}
+
+impl<'a, H: Handle> Waiting<'a, H> {
+    /// For a future, which notices when it is dropped.
+    #[inline(always)]
+    pub(crate) fn new(end: H, budget: &'a Budget) -> Self {
+        Self::resume(end, budget, Ticket::default())
+    }
+
+    /// For a wait that lives in the end, and takes its ticket back with [`Self::suspend`].
+    #[inline(always)]
+    pub(crate) fn resume(end: H, budget: &'a Budget, ticket: Ticket) -> Self {
+        Self {
+            end,
+            budget,
+            ticket,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn suspend(mut self) -> Ticket {
+        core::mem::take(&mut self.ticket)
+    }
+
+    /// Whether a bare attempt will do: nothing waits, and the budget is paid.
+    #[inline(always)]
+    fn is_clear(&self) -> bool {
+        !self.ticket.is_active() && self.budget.spend()
+    }
+
+    /// Polls `attempt`. It gives `None` if the channel is disconnected.
+    #[inline(never)]
+    pub(crate) fn poll<R>(
+        &mut self,
+        cx: &mut Context<'_>,
+        mut attempt: impl FnMut(&mut H) -> Option<R>,
+    ) -> Poll<Option<R>> {
+        self.budget.charge(cx, |cx| {
+            let mut backoff = Backoff::default();
+            loop {
+                match step(&mut self.end, &mut self.ticket, cx.waker(), &mut attempt) {
+                    Step::Done(output) => return Poll::Ready(output),
+                    Step::Sleep => return Poll::Pending,
+                    Step::Retry if !backoff.has_napped() => backoff.snooze(),
+                    Step::Retry | Step::Yield => {
+                        cx.waker().wake_by_ref();
+                        return Poll::Pending;
+                    }
+                }
+            }
+        })
+    }
+
+    /// Waits until the channel is disconnected.
+    pub(crate) async fn closed(mut self) {
+        self.ticket = Ticket::new(Interest::Disconnection);
+        poll_fn(|cx| {
+            self.budget.charge(cx, |cx| {
+                if watch(&*self.end, &mut self.ticket, cx.waker()) {
+                    Poll::Ready(())
+                } else {
+                    Poll::Pending
+                }
+            })
+        })
+        .await;
+    }
+}
+
+impl<T, H: Sends<Item = T>> Waiting<'_, H> {
+    /// Sends the message in `slot`, which holds it for as long as the send is pending.
+    #[inline(always)]
+    pub(crate) fn poll_send(
+        &mut self,
+        cx: &mut Context<'_>,
+        slot: &mut Option<T>,
+    ) -> Poll<Result<(), SendError<T>>> {
+        if slot.is_none() || (self.is_clear() && self.end.offer_from(slot).is_some()) {
+            return Poll::Ready(Ok(()));
+        }
+        self.poll(cx, |end| end.offer_from(slot))
+            .map(|_| slot.take().map_or(Ok(()), |back| Err(SendError(back))))
+    }
+
+    pub(crate) async fn send_many(mut self, messages: &mut Vec<T>) -> Result<(), SendError<()>> {
+        let mut outbox = Outbox::new(messages);
+        while !outbox.is_empty() {
+            poll_fn(|cx| self.poll(cx, |end| outbox.offer(end)))
+                .await
+                .ok_or(SendError(()))?;
+        }
+        Ok(())
+    }
+}
+
+impl<T, H: Receives<Item = T>> Waiting<'_, H> {
+    #[inline(always)]
+    pub(crate) fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<T, RecvError>> {
+        if self.is_clear()
+            && let Some(message) = self.end.take()
+        {
+            return Poll::Ready(Ok(message));
+        }
+        self.poll(cx, H::take)
+            .map(|message| message.ok_or(RecvError))
+    }
+
+    pub(crate) fn poll_recv_many(
+        &mut self,
+        cx: &mut Context<'_>,
+        messages: &mut Vec<T>,
+        limit: usize,
+    ) -> Poll<Result<usize, RecvError>> {
+        if limit == 0 {
+            return Poll::Ready(Ok(0));
+        }
+        self.poll(cx, |end| some(end.take_many(messages, limit)))
+            .map(|count| count.ok_or(RecvError))
+    }
+}
+
+impl<H: Handle> Drop for Waiting<'_, H> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.end.waiters().leave(&mut self.ticket);
+    }
+}
+
+/// Runs `$poll` on a [`Waiting`] whose ticket lives in the end `$owner` between polls.
+macro_rules! in_place {
+    ([$($mut:tt)?] $owner:expr, |$waiting:ident| $poll:expr) => {{
+        use slipring_core::channel::{End as _, Interest, Ticket};
+        let owner = $owner;
+        let ticket = core::mem::replace(owner.end.ticket(), Ticket::new(Interest::Uncounted));
+        let mut $waiting = crate::wait::Waiting::resume(&$($mut)? owner.end, &owner.budget, ticket);
+        let poll = $poll;
+        *owner.end.ticket() = $waiting.suspend();
+        poll
+    }};
+}
+
+pub(crate) use in_place;

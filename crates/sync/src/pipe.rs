@@ -1,0 +1,82 @@
+//! A channel of bytes as a pipe.
+
+use crate::spsc::{Receiver, Sender};
+use crate::wait::{Limit, block};
+use slipring_core::channel::some;
+use std::io::{self, BufRead, ErrorKind, Read, Write};
+
+impl Sender<u8> {
+    /// Turns this end into the writing end of a pipe, which moves slices.
+    ///
+    /// ```
+    /// use std::io::{BufRead, Write};
+    ///
+    /// let (sender, receiver) = slipring_sync::spsc::bounded(4);
+    /// std::thread::spawn(move || sender.into_writer().write_all(b"one\ntwo\n"));
+    /// let lines: Vec<_> = receiver.into_reader().lines().collect::<Result<_, _>>()?;
+    /// assert_eq!(lines, ["one", "two"]);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn into_writer(self) -> Writer {
+        Writer(self)
+    }
+}
+
+impl Receiver<u8> {
+    /// Turns this end into the reading end of a pipe. See [`Sender::into_writer`].
+    pub fn into_reader(self) -> Reader {
+        Reader(self)
+    }
+}
+
+/// The writing end of a pipe. A write fails with `BrokenPipe` once the reader is gone.
+///
+/// Written bytes are readable at once, so flushing does nothing.
+#[derive(Debug)]
+pub struct Writer(Sender<u8>);
+
+impl Write for Writer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if bytes.is_empty() {
+            return Ok(0);
+        }
+        block(&mut self.0.end, self.0.wait, Limit::Never, |end| {
+            some(end.offer_slice(bytes))
+        })
+        .map_err(|_| ErrorKind::BrokenPipe.into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The reading end of a pipe. The file ends once the writer is gone and its bytes are read.
+#[derive(Debug)]
+pub struct Reader(Receiver<u8>);
+
+impl Read for Reader {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        if bytes.is_empty() {
+            return Ok(0);
+        }
+        let read = block(&mut self.0.end, self.0.wait, Limit::Never, |end| {
+            some(end.take_slice(bytes))
+        });
+        Ok(read.unwrap_or(0))
+    }
+}
+
+impl BufRead for Reader {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        // If the writer is gone the front stays empty, which is the end of the file.
+        let _ = block(&mut self.0.end, self.0.wait, Limit::Never, |end| {
+            some(end.front().len())
+        });
+        Ok(self.0.end.front())
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.0.end.consume(count);
+    }
+}

@@ -1,0 +1,23 @@
+//! The channel with one sender and one receiver, which is the fastest.
+//!
+//! Neither end is `Clone`, and both move messages through `&mut self`. To close the channel, drop
+//! an end. A channel of bytes can become a pipe: see [`Sender::into_writer`].
+//!
+//! ```
+//! use slipring_sync::{RecvTimeoutError, spsc};
+//! use std::time::Duration;
+//!
+//! let (mut sender, mut receiver) = spsc::bounded(8);
+//! sender.send_many(&mut vec![1, 2, 3])?;
+//! assert_eq!(receiver.peek(), Some(&1));
+//!
+//! let mut batch = Vec::new();
+//! assert_eq!(receiver.recv_many(&mut batch, 64), Ok(3));
+//! assert_eq!(receiver.recv_timeout(Duration::from_millis(1)), Err(RecvTimeoutError::Timeout));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub use crate::pipe::{Reader, Writer};
+use slipring_core::channel::spsc;
+
+crate::ends::ends!(spsc, spsc::Sender<T>: [mut], spsc::Receiver<T>: [mut]);
