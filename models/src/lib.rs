@@ -1,1 +1,73 @@
-//! slipring's models.
+//! Loom models of the shipped code, and what they share. `.ci/loom` runs them.
+//!
+//! Loom fails a model on a data race in a slot, on a deadlock, which is what a lost wake-up
+//! becomes, and on a leaked queue or [`Token`].
+
+#![cfg(slipring_loom)]
+
+use loom::sync::Notify;
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, Wake, Waker};
+
+/// Explores every schedule of `body` with up to `preemptions` forced switches.
+pub fn model(preemptions: usize, body: impl Fn() + Send + Sync + 'static) {
+    let mut builder = loom::model::Builder::new();
+    builder.preemption_bound.get_or_insert(preemptions);
+    builder.max_branches = 20_000;
+    builder.check(body);
+}
+
+/// A message that loom reports if it is never dropped.
+#[derive(Debug)]
+pub struct Token(#[allow(dead_code, reason = "it is only dropped")] loom::alloc::Track<()>);
+
+impl Default for Token {
+    fn default() -> Self {
+        Self(loom::alloc::Track::new(()))
+    }
+}
+
+/// Repeats `attempt` until it gives a value.
+pub fn until<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
+    loop {
+        match attempt() {
+            Some(value) => return value,
+            None => loom::thread::yield_now(),
+        }
+    }
+}
+
+/// Runs a future, and polls it again only after its waker was woken.
+pub fn block_on<F: Future>(future: F) -> F::Output {
+    /// Loom's `Notify` may end a wait early, which would hide a lost wake-up in that schedule.
+    struct Signal(Notify, std::sync::atomic::AtomicBool);
+
+    impl Wake for Signal {
+        fn wake(self: Arc<Self>) {
+            self.1.store(true, std::sync::atomic::Ordering::Relaxed);
+            self.0.notify();
+        }
+    }
+
+    let signal = Arc::new(Signal(Notify::new(), false.into()));
+    let (waker, mut future) = (Waker::from(signal.clone()), pin!(future));
+    loop {
+        if let Poll::Ready(output) = future.as_mut().poll(&mut Context::from_waker(&waker)) {
+            return output;
+        }
+        // A future that woke itself is yielding.
+        if signal.1.load(std::sync::atomic::Ordering::Relaxed) {
+            loom::thread::yield_now();
+        }
+        signal.0.wait();
+        while !signal.1.swap(false, std::sync::atomic::Ordering::Relaxed) {
+            signal.0.wait();
+        }
+    }
+}
+
+/// Polls a future once, with a waker that does nothing.
+pub fn poll_once<F: Future + Unpin>(future: &mut F) -> Poll<F::Output> {
+    pin!(future).poll(&mut Context::from_waker(Waker::noop()))
+}

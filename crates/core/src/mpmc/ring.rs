@@ -53,6 +53,10 @@ impl<S: Storage> core::panic::RefUnwindSafe for Ring<S> {}
 /// Cells that one claim has won.
 struct Claim {
     pos: usize,
+    #[cfg_attr(
+        not(feature = "alloc"),
+        allow(dead_code, reason = "only channels send batches")
+    )]
     count: usize,
 }
 

@@ -28,6 +28,10 @@ impl Backoff {
     }
 
     /// Whether the peer has been stalled for so long that snoozes have become naps.
+    #[cfg_attr(
+        not(feature = "alloc"),
+        allow(dead_code, reason = "it is for the facades")
+    )]
     pub fn has_napped(&self) -> bool {
         self.step > Self::SPIN_STEPS + Self::YIELD_STEPS
     }

@@ -25,6 +25,8 @@ cfg_select! {
         #[derive(Default)]
         pub(crate) struct Lock<T> {
             held: AtomicBool,
+            #[cfg(slipring_loom)]
+            shadow: super::slot::Shadow,
             value: core::cell::UnsafeCell<T>,
         }
 
@@ -40,6 +42,8 @@ cfg_select! {
                 }
                 // Release: pairs with the acquire swap above, by the next holder.
                 let _unlock = crate::unwind::Defer(|| self.held.store(false, Release));
+                #[cfg(slipring_loom)]
+                self.shadow.with_mut(|_| ());
                 // SAFETY: this thread holds the lock until `_unlock` drops.
                 action(unsafe { &mut *self.value.get() })
             }

@@ -1,0 +1,172 @@
+//! The raw queues. Under loom an SPSC node has 2 slots and an MPMC node 3, the first has 1, and
+//! one spare is kept.
+
+use loom::thread::spawn;
+use slipring_core::{mpmc, mpsc, spsc};
+use slipring_models::{Token, model, until};
+use loom::sync::Arc;
+
+#[test]
+fn spsc_ring_keeps_order_over_laps() {
+    for capacity in [1, 2] {
+        model(3, move || {
+            let (mut producer, mut consumer) = spsc::bounded(capacity);
+            spawn(move || (0..4).for_each(|value| until(|| producer.push(value).ok())));
+            (0..4).for_each(|value| assert_eq!(until(|| consumer.pop()), value));
+        });
+    }
+}
+
+#[test]
+fn spsc_slices_and_chunks_wrap() {
+    model(3, || {
+        let (mut producer, mut consumer) = spsc::bounded(3);
+        spawn(move || {
+            assert_eq!(producer.push_slice(&[0, 1]), 2);
+            let mut rest = 2..5;
+            until(|| {
+                producer.write_chunk_uninit(2).fill_from_iter(&mut rest);
+                rest.is_empty().then_some(())
+            });
+        });
+        let mut seen = vec![0];
+        until(|| (consumer.pop_slice(&mut seen) == 1).then_some(()));
+        until(|| {
+            let chunk = consumer.read_chunk(3);
+            let (first, second) = chunk.as_slices();
+            seen.extend(first.iter().chain(second));
+            let count = chunk.len();
+            chunk.commit(count);
+            (seen.len() == 5).then_some(())
+        });
+        assert_eq!(seen, [0, 1, 2, 3, 4]);
+    });
+}
+
+#[test]
+fn spsc_nodes_are_reused_and_freed() {
+    model(1, || {
+        let (mut producer, mut consumer) = spsc::unbounded();
+        spawn(move || producer.extend((0..8).map(|value| (value, Token::default()))));
+        (0..6).for_each(|value| assert_eq!(until(|| consumer.pop()).0, value));
+    });
+}
+
+#[test]
+fn a_disconnected_consumer_sees_the_last_push() {
+    macro_rules! check {
+        ($make:expr) => {
+            model(3, || {
+                #[allow(unused_mut)]
+                let (mut producer, mut consumer) = $make;
+                spawn(move || producer.push(7));
+                until(|| consumer.is_disconnected().then_some(()));
+                assert_eq!(consumer.pop(), Some(7));
+            });
+        };
+    }
+    check!(spsc::bounded(1));
+    check!(mpsc::bounded(1));
+}
+
+#[test]
+fn mpmc_ring_hands_each_value_out_once() {
+    model(2, || {
+        let queue = Arc::new(mpmc::Queue::new(1));
+        let threads = [1, 2].map(|value| {
+            let queue = queue.clone();
+            spawn(move || {
+                until(|| queue.push(value).ok());
+                queue.pop().expect("a false empty")
+            })
+        });
+        assert_eq!(
+            threads
+                .map(|thread| thread.join().unwrap())
+                .iter()
+                .sum::<u8>(),
+            3
+        );
+    });
+}
+
+#[test]
+fn a_half_done_peer_never_makes_a_false_empty_or_full() {
+    model(3, || {
+        let queue = Arc::new(mpmc::Queue::new(2));
+        let peer = queue.clone();
+        spawn(move || assert_eq!((peer.push(1), peer.pop().is_some()), (Ok(()), true)));
+        assert_eq!((queue.push(2), queue.pop().is_some()), (Ok(()), true));
+        assert!(!matches!(
+            queue.try_push(3),
+            Err(mpmc::TryPushError::Full(_))
+        ));
+        assert!(queue.len() <= 2);
+    });
+}
+
+#[test]
+fn force_push_evicts_only_the_oldest() {
+    model(3, || {
+        let queue = Arc::new(mpmc::Queue::new(1));
+        queue.push(1).unwrap();
+        let peer = queue.clone();
+        let forcer = spawn(move || peer.force_push(2));
+        let mine = [queue.pop(), queue.force_push(4)];
+        let all = [forcer.join().unwrap(), queue.pop()]
+            .into_iter()
+            .chain(mine)
+            .flatten();
+        let mut all: Vec<u8> = all.collect();
+        all.sort_unstable();
+        assert_eq!(all, [1, 2, 4]);
+    });
+}
+
+#[test]
+fn mpmc_nodes_are_left_before_they_are_freed() {
+    // From each place in a node, with and without a spare to reuse.
+    for warm_up in 0..8 {
+        model(1, move || {
+            let queue = Arc::new(mpmc::UnboundedQueue::new());
+            for _ in 0..warm_up {
+                queue.push(0);
+                queue.pop();
+            }
+            let peer = queue.clone();
+            let work = |queue: &mpmc::UnboundedQueue<u8>, value| {
+                queue.push(value);
+                queue.push(value * 2);
+                [queue.pop(), queue.pop()]
+                    .map(|value| value.expect("a false empty"))
+                    .iter()
+                    .sum::<u8>()
+            };
+            let thread = spawn(move || work(&peer, 1));
+            assert_eq!(work(&queue, 4) + thread.join().unwrap(), 15);
+        });
+    }
+}
+
+#[test]
+fn mpmc_nodes_keep_order_between_a_producer_and_a_consumer() {
+    model(2, || {
+        let queue = Arc::new(mpmc::UnboundedQueue::new());
+        let peer = queue.clone();
+        spawn(move || (&*peer).extend(0..5));
+        (0..5).for_each(|value| assert_eq!(until(|| queue.pop()), value));
+    });
+}
+
+#[test]
+fn mpsc_keeps_each_producers_order() {
+    model(2, || {
+        let (producer, mut consumer) = mpsc::unbounded();
+        let other = producer.clone();
+        spawn(move || [1, 2].map(|value| other.push(value)));
+        [10, 20].into_iter().for_each(|value| producer.push(value));
+        let seen: Vec<u8> = (0..4).map(|_| until(|| consumer.pop())).collect();
+        assert!(seen.iter().filter(|&&value| value < 10).eq(&[1, 2]));
+        assert!(seen.iter().filter(|&&value| value >= 10).eq(&[10, 20]));
+    });
+}
