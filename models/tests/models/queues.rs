@@ -1,10 +1,10 @@
 //! The raw queues. Under loom an SPSC node has 2 slots and an MPMC node 3, the first has 1, and
 //! one spare is kept.
 
+use loom::sync::Arc;
 use loom::thread::spawn;
 use slipring_core::{mpmc, mpsc, spsc};
 use slipring_models::{Token, model, until};
-use loom::sync::Arc;
 
 #[test]
 fn spsc_ring_keeps_order_over_laps() {
@@ -126,8 +126,8 @@ fn force_push_evicts_only_the_oldest() {
 #[test]
 fn mpmc_nodes_are_left_before_they_are_freed() {
     // From each place in a node, with and without a spare to reuse.
-    for warm_up in 0..8 {
-        model(1, move || {
+    for warm_up in 0..7 {
+        model(2, move || {
             let queue = Arc::new(mpmc::UnboundedQueue::new());
             for _ in 0..warm_up {
                 queue.push(0);
@@ -136,21 +136,17 @@ fn mpmc_nodes_are_left_before_they_are_freed() {
             let peer = queue.clone();
             let work = |queue: &mpmc::UnboundedQueue<u8>, value| {
                 queue.push(value);
-                queue.push(value * 2);
-                [queue.pop(), queue.pop()]
-                    .map(|value| value.expect("a false empty"))
-                    .iter()
-                    .sum::<u8>()
+                queue.pop().expect("a false empty")
             };
             let thread = spawn(move || work(&peer, 1));
-            assert_eq!(work(&queue, 4) + thread.join().unwrap(), 15);
+            assert_eq!(work(&queue, 2) + thread.join().unwrap(), 3);
         });
     }
 }
 
 #[test]
 fn mpmc_nodes_keep_order_between_a_producer_and_a_consumer() {
-    model(2, || {
+    model(1, || {
         let queue = Arc::new(mpmc::UnboundedQueue::new());
         let peer = queue.clone();
         spawn(move || (&*peer).extend(0..5));

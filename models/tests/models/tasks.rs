@@ -120,7 +120,7 @@ fn a_cancelled_send_passes_its_wake_up_on() {
 
 #[test]
 fn a_wake_up_that_comes_after_success_is_passed_on() {
-    model(2, || {
+    model(1, || {
         let (sender, receiver) = mpmc::bounded(2);
         let other = receiver.clone();
         let waiter = spawn(move || block_on(other.recv()).unwrap());

@@ -1,1 +1,0 @@
-//! slipring's benches.
