@@ -35,7 +35,7 @@ impl Budget {
         #[cfg(feature = "tokio")]
         {
             /// tokio yields after 128 charges.
-            const MESSAGES_PER_CHARGE: u8 = 8;
+            const MESSAGES_PER_CHARGE: u8 = 16;
             let charge = core::task::ready!(tokio::task::coop::poll_proceed(cx));
             let output = core::task::ready!(poll(cx));
             charge.made_progress();

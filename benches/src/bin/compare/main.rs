@@ -38,9 +38,13 @@ fn calibrate(contender: Contender, mut load: Load, target: Duration) -> Load {
     };
     load.count = unit;
     while !target.is_zero() && !matches!(load.traffic, Traffic::Idle(_)) {
-        let start = Instant::now();
-        sample(contender, load);
-        let short = target.div_duration_f64(start.elapsed());
+        // The quicker of two, so that one hiccup does not leave the count too small.
+        let [first, second] = [(); 2].map(|()| {
+            let start = Instant::now();
+            sample(contender, load);
+            start.elapsed()
+        });
+        let short = target.div_duration_f64(first.min(second));
         load.count = ((load.count as f64 * short.min(8.0)) as u64)
             .next_multiple_of(unit)
             .max(unit);

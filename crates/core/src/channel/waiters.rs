@@ -47,7 +47,7 @@ impl Ticket {
     /// Whether leaving would do anything.
     #[inline(always)]
     pub fn is_active(&self) -> bool {
-        self.key.is_some() || self.owes
+        self.key.is_some() | self.owes
     }
 
     fn note_wake_up(&mut self) {
