@@ -10,6 +10,18 @@ use tokio::runtime::Builder;
 /// A task, which gives the sum of the numbers of a stream that it received.
 pub type Task = Pin<Box<dyn Future<Output = u64> + Send>>;
 
+/// Boxes a future on cache lines of its own, where `tokio::spawn` would have put it.
+pub fn task(future: impl Future<Output = u64> + Send + 'static) -> Task {
+    #[repr(align(128))]
+    struct Line(#[allow(dead_code, reason = "it is there to be aligned")] u8);
+    Box::pin(async move {
+        let line = Line(0);
+        let sum = future.await;
+        std::hint::black_box(&line);
+        sum
+    })
+}
+
 fn race(load: &Load, tasks: Vec<Task>) -> (Sample, Vec<u64>) {
     let runtime = match load.cores {
         1 => Builder::new_current_thread().build(),
@@ -62,7 +74,7 @@ pub fn pipe(
         }
         0
     };
-    race(load, vec![Box::pin(write), Box::pin(read)]).0
+    race(load, vec![task(write), task(read)]).0
 }
 
 /// A contender from a constructor, and `one` or `many` for each side.
@@ -77,7 +89,7 @@ macro_rules! tasks {
                     (($make)(load.capacity), Vec::<$crate::tasks::Task>::new());
                 if let $crate::Traffic::Trip(burst) = load.traffic {
                     let (mut answer, mut hear) = ($make)(load.capacity);
-                    tasks.push(Box::pin(async move {
+                    tasks.push($crate::tasks::task(async move {
                         for trip in 0..load.count {
                             for index in 0..burst {
                                 assert!(tx.send(trip + index).await.is_ok());
@@ -86,7 +98,7 @@ macro_rules! tasks {
                         }
                         0
                     }));
-                    tasks.push(Box::pin(async move {
+                    tasks.push($crate::tasks::task(async move {
                         for trip in 0..load.count {
                             for index in 0..burst {
                                 assert!(rx.recv().await.unwrap() == trip + index);
@@ -98,7 +110,7 @@ macro_rules! tasks {
                     return $crate::tasks::run(&load, tasks);
                 }
                 for (sender, mut tx) in (0..).zip($crate::$senders(tx, load.senders)) {
-                    tasks.push(Box::pin(async move {
+                    tasks.push($crate::tasks::task(async move {
                         for number in $crate::message::numbers(&load, sender) {
                             assert!(tx.send(number).await.is_ok());
                         }
@@ -106,7 +118,7 @@ macro_rules! tasks {
                     }));
                 }
                 for mut rx in $crate::$receivers(rx, load.receivers) {
-                    tasks.push(Box::pin(async move {
+                    tasks.push($crate::tasks::task(async move {
                         let mut check = $crate::message::Check::new(&load);
                         for _ in 0..load.count / load.receivers {
                             check.see(&load, rx.recv().await.unwrap());
@@ -128,7 +140,7 @@ macro_rules! task_batches {
             let ((tx, mut rx), mut tasks) =
                 ($make(load.capacity), Vec::<$crate::tasks::Task>::new());
             for (sender, $tx) in (0..).zip($crate::many(tx, load.senders)) {
-                tasks.push(Box::pin(async move {
+                tasks.push($crate::tasks::task(async move {
                     let (mut numbers, mut $batch) =
                         ($crate::message::numbers(&load, sender), Vec::new());
                     while let Some(first) = numbers.next() {
@@ -138,7 +150,7 @@ macro_rules! task_batches {
                     0
                 }));
             }
-            tasks.push(Box::pin(async move {
+            tasks.push($crate::tasks::task(async move {
                 let (mut left, mut check, mut batch) =
                     (load.count, $crate::message::Check::new(&load), Vec::new());
                 while left > 0 {

@@ -11,18 +11,17 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    /// Whether an earlier charge covers one more message, which is then counted.
+    /// Makes an attempt if an earlier charge covers it, and counts it if it succeeds.
     #[inline(always)]
-    pub(crate) fn spend(&self) -> bool {
+    pub(crate) fn spend<R>(&self, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
         #[cfg(feature = "tokio")]
         {
             use core::sync::atomic::Ordering::Relaxed;
-            let Some(left) = self.prepaid.load(Relaxed).checked_sub(1) else {
-                return false;
-            };
-            self.prepaid.store(left, Relaxed);
+            let left = self.prepaid.load(Relaxed).checked_sub(1)?;
+            attempt().inspect(|_| self.prepaid.store(left, Relaxed))
         }
-        true
+        #[cfg(not(feature = "tokio"))]
+        attempt()
     }
 
     /// Polls unless the task has used up its budget, and charges it if the poll is ready.

@@ -26,7 +26,7 @@ macro_rules! sink {
             fn poll_ready(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), SendError<T>>> {
                 core::task::ready!(self.as_mut().poll_flush(cx))?;
                 match &self.sender {
-                    Some(sender) if !sender.budget.spend() => sender.budget.charge(cx, |_| Poll::Ready(Ok(()))),
+                    Some(sender) if sender.budget.spend(|| Some(())).is_none() => sender.budget.charge(cx, |_| Poll::Ready(Ok(()))),
                     _ => Poll::Ready(Ok(())),
                 }
             }

@@ -38,10 +38,16 @@ impl<'a, H: Handle> Waiting<'a, H> {
         core::mem::take(&mut self.ticket)
     }
 
-    /// Whether a bare attempt will do: nothing waits, and the budget is paid.
+    /// Makes a bare attempt, if nothing waits and the budget is paid.
     #[inline(always)]
-    fn is_clear(&self) -> bool {
-        !self.ticket.is_active() && self.budget.spend()
+    fn at_once<R>(&mut self, attempt: impl FnOnce(&mut H) -> Option<R>) -> Option<R> {
+        if self.ticket.is_active() {
+            return None;
+        }
+        self.budget.spend(
+            #[inline(always)]
+            || attempt(&mut self.end),
+        )
     }
 
     /// Polls `attempt`. It gives `None` if the channel is disconnected.
@@ -91,7 +97,14 @@ impl<T, H: Sends<Item = T>> Waiting<'_, H> {
         cx: &mut Context<'_>,
         slot: &mut Option<T>,
     ) -> Poll<Result<(), SendError<T>>> {
-        if slot.is_none() || (self.is_clear() && self.end.offer_from(slot).is_some()) {
+        if slot.is_none()
+            || self
+                .at_once(
+                    #[inline(always)]
+                    |end| end.offer_from(slot),
+                )
+                .is_some()
+        {
             return Poll::Ready(Ok(()));
         }
         self.poll(cx, |end| end.offer_from(slot))
@@ -112,9 +125,10 @@ impl<T, H: Sends<Item = T>> Waiting<'_, H> {
 impl<T, H: Receives<Item = T>> Waiting<'_, H> {
     #[inline(always)]
     pub(crate) fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<T, RecvError>> {
-        if self.is_clear()
-            && let Some(message) = self.end.take()
-        {
+        if let Some(message) = self.at_once(
+            #[inline(always)]
+            |end| end.take(),
+        ) {
             return Poll::Ready(Ok(message));
         }
         self.poll(cx, H::take)

@@ -74,6 +74,28 @@ impl<T> Channel<T> {
         self.receivers.ends.load(Relaxed)
     }
 
+    /// Wakes receivers for `count` new messages.
+    #[inline(always)]
+    fn sent(&self, count: usize) -> usize {
+        if count > 0 {
+            self.receivers.waiters.notify(count);
+        }
+        count
+    }
+
+    /// Wakes senders for `count` free cells.
+    #[inline(always)]
+    fn received<const SOLE: bool>(&self, count: usize) -> usize {
+        if count > 0 && matches!(self.queue, Queue::Ring(_)) {
+            if SOLE {
+                // Pairs with the fence of a sender that goes to sleep: the claim was a plain store.
+                fence();
+            }
+            self.senders.waiters.notify(count);
+        }
+        count
+    }
+
     fn is_closed(&self) -> bool {
         on_queue!(self, |queue| queue.tail().is_closed())
     }
@@ -138,19 +160,6 @@ impl<T, const SENDS: bool, const SOLE: bool> SharedEnd<T, SENDS, SOLE> {
             &self.channel.receivers
         }
     }
-
-    /// Wakes the other side for `count` messages that this end has moved.
-    #[inline(always)]
-    fn moved(&self, count: usize) -> usize {
-        if count > 0 && (SENDS || matches!(self.channel.queue, Queue::Ring(_))) {
-            // The sole receiver claims with a plain store.
-            if SOLE && !SENDS {
-                fence();
-            }
-            self.peer_waiters().notify(count);
-        }
-        count
-    }
 }
 
 impl<T, const SOLE: bool> Clone for Sender<T, SOLE> {
@@ -212,13 +221,15 @@ impl<T, const SOLE: bool> Sends for &Sender<T, SOLE> {
 
     #[inline(always)]
     fn offer(&mut self, message: T) -> Result<(), T> {
-        on_queue!(self.channel, |queue| queue.offer(message))?;
-        self.moved(1);
+        let channel = self.channel();
+        on_queue!(channel, |queue| queue.offer(message))?;
+        channel.sent(1);
         Ok(())
     }
 
     fn offer_many(&mut self, messages: &mut VecDeque<T>) -> usize {
-        self.moved(on_queue!(self.channel, |queue| queue.offer_many(messages)))
+        self.channel
+            .sent(on_queue!(self.channel, |queue| queue.offer_many(messages)))
     }
 }
 
@@ -228,7 +239,9 @@ impl<T> Sender<T, false> {
             Queue::Ring(ring) => ring.force_push(message),
             Queue::Nodes(nodes) => nodes.push(message).map(|()| None),
         };
-        evicted.map_err(SendError).inspect(|_| _ = self.moved(1))
+        evicted
+            .map_err(SendError)
+            .inspect(|_| _ = self.channel.sent(1))
     }
 }
 
@@ -240,18 +253,20 @@ macro_rules! receives {
 
             #[inline(always)]
             fn take(&mut self) -> Option<T> {
+                let channel = self.channel();
                 // SAFETY: a sole receiver cannot be cloned, is borrowed exclusively, and has no
                 // sender that evicts.
-                let message = on_queue!(self.channel, |queue| unsafe { queue.take::<$SOLE>() })?;
-                self.moved(1);
+                let message = on_queue!(channel, |queue| unsafe { queue.take::<$SOLE>() })?;
+                channel.received::<$SOLE>(1);
                 Some(message)
             }
 
             fn take_many(&mut self, messages: &mut Vec<T>, limit: usize) -> usize {
                 // SAFETY: as in `take`.
-                self.moved(on_queue!(self.channel, |queue| unsafe {
-                    queue.take_many::<$SOLE>(messages, limit)
-                }))
+                self.channel
+                    .received::<$SOLE>(on_queue!(self.channel, |queue| unsafe {
+                        queue.take_many::<$SOLE>(messages, limit)
+                    }))
             }
         }
     };

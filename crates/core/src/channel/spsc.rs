@@ -20,6 +20,8 @@ struct State<T> {
     bounded: bool,
     /// Whether every sleeper can use a timeout. A task cannot.
     timers: bool,
+    /// Whether a sender can sleep, and without a timeout.
+    receive_fences: bool,
     /// The receiver's end of the queue once the receiver is gone, for either end to drain.
     orphan: Lock<Option<Box<AnyReader<T>>>>,
 }
@@ -48,6 +50,43 @@ impl<T> State<T> {
     fn send_fences(&self) -> bool {
         needs_drop::<T>() || !self.timers
     }
+
+    #[inline(always)]
+    fn is_refusing(&self) -> bool {
+        // Relaxed: after a refusal the caller asks for the status, and `sent` relies on its fence.
+        self.disconnected.load(Relaxed)
+    }
+
+    /// What a sender does after it has pushed.
+    #[inline(always)]
+    fn sent(&self) {
+        if self.send_fences() {
+            // Pairs with the fence of a receiver that goes to sleep, and with that in its `drop`:
+            // either that drains this message, or this sees the disconnection.
+            fence();
+        } else {
+            soft_fence();
+        }
+        if needs_drop::<T>() && self.is_refusing() {
+            self.drain_orphan();
+        }
+        self.receivers.notify(1);
+    }
+
+    /// What a receiver does after it has popped `count` messages.
+    #[inline(always)]
+    fn received(&self, count: usize) -> usize {
+        if count > 0 {
+            if self.receive_fences {
+                // Pairs with the fence of a sender that goes to sleep.
+                fence();
+            } else {
+                soft_fence();
+            }
+            self.senders.notify(1);
+        }
+        count
+    }
 }
 
 pub struct Sender<T> {
@@ -74,6 +113,7 @@ pub fn channel<T>(
         receivers: Waiters::new(true),
         bounded: capacity.is_some(),
         timers,
+        receive_fences: !timers && capacity.is_some(),
         orphan: Lock::default(),
     });
     let ticket = Ticket::new(Interest::Uncounted);
@@ -105,36 +145,14 @@ impl<T> Sender<T> {
     }
 
     #[inline(always)]
-    fn is_refusing(&self) -> bool {
-        // Relaxed: after a refusal the caller asks for the status, and `sent` relies on its fence.
-        self.state.disconnected.load(Relaxed)
-    }
-
-    #[inline(always)]
-    fn sent(&self) {
-        let state = &*self.state;
-        if state.send_fences() {
-            fence()
-        } else {
-            soft_fence()
-        }
-        // The fence pairs with the one in the receiver's `drop` too: either that drains this
-        // message, or this sees the disconnection.
-        if needs_drop::<T>() && self.is_refusing() {
-            state.drain_orphan();
-        }
-        state.receivers.notify(1);
-    }
-
-    #[inline(always)]
     fn send_with(&mut self, push: impl FnOnce(&mut AnyWriter<T>) -> usize) -> usize {
-        let count = if self.is_refusing() {
+        let count = if self.state.is_refusing() {
             0
         } else {
             push(&mut self.queue)
         };
         if count > 0 {
-            self.sent();
+            self.state.sent();
         }
         count
     }
@@ -152,11 +170,12 @@ impl<T> Sends for &mut Sender<T> {
 
     #[inline(always)]
     fn offer(&mut self, message: T) -> Result<(), T> {
-        if self.is_refusing() {
+        let (queue, state) = (&mut self.queue, &*self.state);
+        if state.is_refusing() {
             return Err(message);
         }
-        self.queue.push(message)?;
-        self.sent();
+        queue.push(message)?;
+        state.sent();
         Ok(())
     }
 
@@ -168,20 +187,6 @@ impl<T> Sends for &mut Sender<T> {
 impl<T> Receiver<T> {
     pub fn set_slip(&mut self, allowed: bool) {
         self.queue.set_slip(allowed);
-    }
-
-    #[inline(always)]
-    fn received(&self, count: usize) -> usize {
-        let state = &*self.state;
-        if count > 0 {
-            if !state.timers && state.bounded {
-                fence()
-            } else {
-                soft_fence()
-            }
-            state.senders.notify(1);
-        }
-        count
     }
 
     pub fn peek(&mut self) -> Option<&T> {
@@ -196,7 +201,7 @@ impl<T> Receiver<T> {
     /// Drops the oldest `count` messages, which [`Self::front`] has shown.
     pub fn consume(&mut self, count: usize) {
         self.queue.discard(count);
-        self.received(count);
+        self.state.received(count);
     }
 
     pub fn take_slice(&mut self, messages: &mut [T]) -> usize
@@ -204,7 +209,7 @@ impl<T> Receiver<T> {
         T: Copy,
     {
         let count = self.queue.pop_slice(messages);
-        self.received(count)
+        self.state.received(count)
     }
 }
 
@@ -213,14 +218,15 @@ impl<T> Receives for &mut Receiver<T> {
 
     #[inline(always)]
     fn take(&mut self) -> Option<T> {
-        let message = self.queue.pop()?;
-        self.received(1);
+        let (queue, state) = (&mut self.queue, &*self.state);
+        let message = queue.pop()?;
+        state.received(1);
         Some(message)
     }
 
     fn take_many(&mut self, messages: &mut Vec<T>, limit: usize) -> usize {
         let count = self.queue.pop_many(messages, limit);
-        self.received(count)
+        self.state.received(count)
     }
 }
 
@@ -303,7 +309,7 @@ impl<T> Drop for Receiver<T> {
         let state = &*self.state;
         state.orphan.with(|orphan| *orphan = Some(reader));
         state.disconnect();
-        // Pairs with the fence in `Sender::sent`.
+        // Pairs with the fence in `State::sent`.
         fence();
         let _drain = Defer(|| state.drain_orphan());
         state.senders.wake_all();

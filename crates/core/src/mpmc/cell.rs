@@ -185,7 +185,7 @@ impl Contention {
     #[cold]
     pub(super) fn step_aside(&mut self) {
         if crate::slip::SLIPS {
-            cache::pause(16 << self.0);
+            cache::pause(32 << self.0);
             self.0 = (self.0 + 1).min(3);
         }
     }

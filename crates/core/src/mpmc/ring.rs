@@ -50,6 +50,85 @@ unsafe impl<S: Storage<Item: Send>> Sync for Ring<S> {}
 impl<S: Storage> core::panic::UnwindSafe for Ring<S> {}
 impl<S: Storage> core::panic::RefUnwindSafe for Ring<S> {}
 
+/// The cells, and how positions map to them. An operation makes one up front, so that this stays in
+/// registers across its atomic steps.
+struct View<'a, T> {
+    cells: &'a [Cell<T>],
+    lap: usize,
+}
+
+impl<T> View<'_, T> {
+    #[inline(always)]
+    fn lap(&self, pos: usize) -> usize {
+        pos & self.lap.wrapping_neg()
+    }
+
+    #[inline(always)]
+    fn index(&self, pos: usize) -> usize {
+        (pos - self.lap(pos)) / STEP
+    }
+
+    #[inline(always)]
+    fn lap_later(&self, pos: usize) -> usize {
+        pos.wrapping_add(self.lap)
+    }
+
+    #[inline(always)]
+    fn next(&self, pos: usize) -> usize {
+        if self.index(pos) + 1 < self.cells.len() {
+            pos + STEP
+        } else {
+            self.lap_later(self.lap(pos))
+        }
+    }
+
+    #[inline(always)]
+    fn cell(&self, pos: usize) -> &Cell<T> {
+        // SAFETY: every position comes from `next`, which keeps the index under the capacity.
+        unsafe { self.cells.get_unchecked(self.index(pos)) }
+    }
+
+    /// Whether the cell at `pos` awaits the producer (`PUSH`) or the consumer of that position.
+    #[inline(always)]
+    fn awaits<const PUSH: bool>(&self, pos: usize) -> bool {
+        // Acquire: pairs with the release store in `fill` or `empty`, by the cell's last owner.
+        self.cell(pos).stamp.load(Acquire) == self.lap(pos) + if PUSH { 0 } else { FULL }
+    }
+
+    /// The number of values between two positions.
+    fn between(&self, head: usize, tail: usize) -> usize {
+        let laps = self.lap(tail).wrapping_sub(self.lap(head)) / self.lap;
+        let count = (laps * self.cells.len() + self.index(tail)).saturating_sub(self.index(head));
+        // An eviction has one more for a moment.
+        count.min(self.cells.len())
+    }
+
+    /// # Safety
+    ///
+    /// The caller has claimed `pos` as a producer, and the cell is vacant.
+    #[inline(always)]
+    unsafe fn fill(&self, pos: usize, value: T) {
+        let (cell, stamp) = (self.cell(pos), self.lap(pos) + FULL);
+        // SAFETY: the caller's promise.
+        unsafe { cell.value().write(value) };
+        // Release: pairs with the acquire load in the consumer's `awaits`.
+        cell.stamp.store(stamp, Release);
+    }
+
+    /// # Safety
+    ///
+    /// The caller has claimed `pos` as a consumer, and the cell is full.
+    #[inline(always)]
+    unsafe fn empty(&self, pos: usize) -> T {
+        let (cell, stamp) = (self.cell(pos), self.lap_later(self.lap(pos)));
+        // SAFETY: the caller's promise.
+        let value = unsafe { cell.value().read() };
+        // Release: pairs with the acquire load in the next producer's `awaits`.
+        cell.stamp.store(stamp, Release);
+        value
+    }
+}
+
 /// Cells that one claim has won.
 struct Claim {
     pos: usize,
@@ -78,48 +157,11 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     }
 
     #[inline(always)]
-    fn lap(&self, pos: usize) -> usize {
-        pos & self.storage.lap().wrapping_neg()
-    }
-
-    #[inline(always)]
-    fn index(&self, pos: usize) -> usize {
-        (pos - self.lap(pos)) / STEP
-    }
-
-    #[inline(always)]
-    fn lap_later(&self, pos: usize) -> usize {
-        pos.wrapping_add(self.storage.lap())
-    }
-
-    #[inline(always)]
-    fn next(&self, pos: usize) -> usize {
-        if self.index(pos) + 1 < self.capacity() {
-            pos + STEP
-        } else {
-            self.lap_later(self.lap(pos))
+    fn view(&self) -> View<'_, T> {
+        View {
+            cells: self.storage.cells(),
+            lap: self.storage.lap(),
         }
-    }
-
-    #[inline(always)]
-    fn cell(&self, pos: usize) -> &Cell<T> {
-        // SAFETY: every position comes from `next`, which keeps the index under the capacity.
-        unsafe { self.storage.cells().get_unchecked(self.index(pos)) }
-    }
-
-    /// Whether the cell at `pos` awaits the producer (`PUSH`) or the consumer of that position.
-    #[inline(always)]
-    fn awaits<const PUSH: bool>(&self, pos: usize) -> bool {
-        // Acquire: pairs with the release store in `fill` or `empty`, by the cell's last owner.
-        self.cell(pos).stamp.load(Acquire) == self.lap(pos) + if PUSH { 0 } else { FULL }
-    }
-
-    /// The number of values between two positions.
-    fn between(&self, head: usize, tail: usize) -> usize {
-        let laps = self.lap(tail).wrapping_sub(self.lap(head)) / self.storage.lap();
-        let count = (laps * self.capacity() + self.index(tail)).saturating_sub(self.index(head));
-        // An eviction has one more for a moment.
-        count.min(self.capacity())
     }
 
     /// Claims from 1 to `most` cells in one step, or none if the next is not ready.
@@ -129,6 +171,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     #[inline(always)]
     fn claim<const PUSH: bool, const SOLE: bool, const PATIENT: bool>(
         &self,
+        view: &View<'_, T>,
         most: usize,
         mut prepare: impl FnMut(usize),
     ) -> Option<Claim> {
@@ -141,8 +184,8 @@ impl<T, S: Storage<Item = T>> Ring<S> {
                 return None;
             }
             let (mut end, mut count) = (pos, 0);
-            while count < most && self.awaits::<PUSH>(end) {
-                (end, count) = (self.next(end), count + 1);
+            while count < most && view.awaits::<PUSH>(end) {
+                (end, count) = (view.next(end), count + 1);
             }
             if count == 0 {
                 let moved = !SOLE && side.load() != pos;
@@ -168,52 +211,30 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     /// Slips if a side has caught up with a flood, and returns whether it did.
     #[inline(never)]
     fn caught_up<const PUSH: bool>(&self, pos: usize) -> bool {
+        let view = self.view();
         let side = if PUSH { &self.tail } else { &self.head };
         side.slip.caught_up(pos, self.capacity(), || {
             if PUSH {
-                self.capacity() - self.between(self.head.load(), pos)
+                self.capacity() - view.between(self.head.load(), pos)
             } else {
-                self.between(pos, self.tail.load())
+                view.between(pos, self.tail.load())
             }
         })
     }
 
-    /// # Safety
-    ///
-    /// The caller has claimed `pos` as a producer, and the cell is vacant.
-    #[inline(always)]
-    unsafe fn fill(&self, pos: usize, value: T) {
-        let (cell, stamp) = (self.cell(pos), self.lap(pos) + FULL);
-        // SAFETY: the caller's promise.
-        unsafe { cell.value().write(value) };
-        // Release: pairs with the acquire load in the consumer's `awaits`.
-        cell.stamp.store(stamp, Release);
-    }
-
-    /// # Safety
-    ///
-    /// The caller has claimed `pos` as a consumer, and the cell is full.
-    #[inline(always)]
-    unsafe fn empty(&self, pos: usize) -> T {
-        let (cell, stamp) = (self.cell(pos), self.lap_later(self.lap(pos)));
-        // SAFETY: the caller's promise.
-        let value = unsafe { cell.value().read() };
-        // Release: pairs with the acquire load in the next producer's `awaits`.
-        cell.stamp.store(stamp, Release);
-        value
-    }
-
     #[inline(always)]
     fn put<const PATIENT: bool>(&self, value: T) -> Result<(), T> {
-        let Some(claim) = self.claim::<true, false, PATIENT>(1, |_| ()) else {
+        let view = self.view();
+        let Some(claim) = self.claim::<true, false, PATIENT>(&view, 1, |_| ()) else {
             return Err(value);
         };
         // SAFETY: the cell is claimed.
-        unsafe { self.fill(claim.pos, value) };
+        unsafe { view.fill(claim.pos, value) };
         Ok(())
     }
 
     pub(super) fn try_push(&self, mut value: T) -> Result<(), TryPushError<T>> {
+        let view = self.view();
         loop {
             let pos = self.tail.load();
             let Err(back) = self.put::<false>(value) else {
@@ -223,7 +244,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
                 return Err(TryPushError::Full(back));
             }
             // There is room, so a cell that is still not ready has a peer inside.
-            if !self.awaits::<true>(pos) && self.tail.load() == pos {
+            if !view.awaits::<true>(pos) && self.tail.load() == pos {
                 return Err(TryPushError::Busy(back));
             }
             value = back;
@@ -231,17 +252,18 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     }
 
     pub(super) fn try_pop(&self) -> Result<T, TryPopError> {
+        let view = self.view();
         loop {
             let pos = self.head.load();
-            if let Some(claim) = self.claim::<false, false, false>(1, |_| ()) {
+            if let Some(claim) = self.claim::<false, false, false>(&view, 1, |_| ()) {
                 // SAFETY: the cell is claimed.
-                return Ok(unsafe { self.empty(claim.pos) });
+                return Ok(unsafe { view.empty(claim.pos) });
             }
             if self.pop_status(false) == Status::Blocked {
                 return Err(TryPopError::Empty);
             }
             // There is a value, so a cell that is still not ready has a peer inside.
-            if !self.awaits::<false>(pos) && self.head.load() == pos {
+            if !view.awaits::<false>(pos) && self.head.load() == pos {
                 return Err(TryPopError::Busy);
             }
         }
@@ -252,6 +274,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     /// It claims the tail first, as that is what can fail, and then the head, which is in the
     /// same cell. In between the ring is over-full, and other producers take it to be busy.
     pub(crate) fn force_push(&self, mut value: T) -> Result<Option<T>, T> {
+        let view = self.view();
         let mut backoff = Backoff::default();
         loop {
             let Err(back) = self.put::<false>(value) else {
@@ -263,22 +286,22 @@ impl<T, S: Storage<Item = T>> Ring<S> {
                 return Err(value);
             }
             let head = self.head.load();
-            if self.lap_later(head) == tail
-                && self.awaits::<false>(head)
-                && self.tail.claim(tail, self.next(tail))
+            if view.lap_later(head) == tail
+                && view.awaits::<false>(head)
+                && self.tail.claim(tail, view.next(tail))
             {
-                let evicted = if self.head.claim(head, self.next(head)) {
+                let evicted = if self.head.claim(head, view.next(head)) {
                     // SAFETY: the cell is full, and claimed as a consumer.
-                    Some(unsafe { self.cell(head).value().read() })
+                    Some(unsafe { view.cell(head).value().read() })
                 } else {
                     // A consumer has taken the oldest value, so there will be room.
-                    while !self.awaits::<true>(tail) {
+                    while !view.awaits::<true>(tail) {
                         backoff.snooze();
                     }
                     None
                 };
                 // SAFETY: the cell is claimed as a producer, and vacant either way.
-                unsafe { self.fill(tail, value) };
+                unsafe { view.fill(tail, value) };
                 return Ok(evicted);
             }
             backoff.snooze();
@@ -289,27 +312,30 @@ impl<T, S: Storage<Item = T>> Ring<S> {
 #[cfg(feature = "alloc")]
 impl<T, S: Storage<Item = T>> super::Batches for Ring<S> {
     fn offer_many(&self, values: &mut VecDeque<T>) -> usize {
-        let Some(Claim { mut pos, count }) = self.claim::<true, false, true>(values.len(), |_| ())
+        let view = self.view();
+        let Some(Claim { mut pos, count }) =
+            self.claim::<true, false, true>(&view, values.len(), |_| ())
         else {
             return 0;
         };
         for value in values.drain(..count) {
             // SAFETY: the cell is one of those claimed.
-            unsafe { self.fill(pos, value) };
-            pos = self.next(pos);
+            unsafe { view.fill(pos, value) };
+            pos = view.next(pos);
         }
         count
     }
 
     unsafe fn take_many<const SOLE: bool>(&self, values: &mut Vec<T>, limit: usize) -> usize {
-        let claim = self.claim::<false, SOLE, true>(limit, |count| values.reserve(count));
+        let view = self.view();
+        let claim = self.claim::<false, SOLE, true>(&view, limit, |count| values.reserve(count));
         let Some(Claim { mut pos, count }) = claim else {
             return 0;
         };
         values.extend((0..count).map(|_| {
             // SAFETY: the cell is one of those claimed.
-            let value = unsafe { self.empty(pos) };
-            pos = self.next(pos);
+            let value = unsafe { view.empty(pos) };
+            pos = view.next(pos);
             value
         }));
         count
@@ -330,24 +356,27 @@ impl<T, S: Storage<Item = T>> SharedQueue for Ring<S> {
 
     #[inline(always)]
     unsafe fn take<const SOLE: bool>(&self) -> Option<T> {
-        let claim = self.claim::<false, SOLE, true>(1, |_| ())?;
+        let view = self.view();
+        let claim = self.claim::<false, SOLE, true>(&view, 1, |_| ())?;
         // SAFETY: the cell is claimed; with `SOLE`, by the caller's promise.
-        Some(unsafe { self.empty(claim.pos) })
+        Some(unsafe { view.empty(claim.pos) })
     }
 
     #[cfg(feature = "alloc")]
     unsafe fn front(&self) -> Option<*const T> {
+        let view = self.view();
         let pos = self.head.load();
-        self.awaits::<false>(pos)
-            .then(|| self.cell(pos).value().cast_const())
+        view.awaits::<false>(pos)
+            .then(|| view.cell(pos).value().cast_const())
     }
 
     #[inline]
     fn push_status(&self, to_sleep: bool) -> Status {
+        let view = self.view();
         let tail = self.tail.load();
         if tail & CLOSED != 0 {
             Status::Disconnected
-        } else if self.lap_later(self.head.read(to_sleep)) == tail {
+        } else if view.lap_later(self.head.read(to_sleep)) == tail {
             Status::Blocked
         } else {
             Status::Ready
@@ -360,8 +389,9 @@ impl<T, S: Storage<Item = T>> SharedQueue for Ring<S> {
     }
 
     fn len(&self) -> usize {
+        let view = self.view();
         let (head, tail) = self.head.snapshot(&self.tail);
-        self.between(head, tail)
+        view.between(head, tail)
     }
 }
 
@@ -444,7 +474,9 @@ mod tests {
     #[test]
     fn a_half_done_push_is_busy_and_never_empty() {
         let ring = ring(2);
-        let frozen = ring.claim::<true, false, false>(1, |_| ()).unwrap();
+        let frozen = ring
+            .claim::<true, false, false>(&ring.view(), 1, |_| ())
+            .unwrap();
         assert_eq!(ring.try_push(2), Ok(()));
         assert_eq!(ring.try_push(3), Err(TryPushError::Full(3)));
         assert_eq!(ring.try_pop(), Err(TryPopError::Busy));
@@ -452,7 +484,7 @@ mod tests {
         // SAFETY: the pop is not `SOLE`, and the cell was claimed above.
         let popped = waits_for(
             move || unsafe { peer.pop::<false>() },
-            || unsafe { ring.fill(frozen.pos, 1) },
+            || unsafe { ring.view().fill(frozen.pos, 1) },
         );
         assert_eq!(popped, Some(1));
     }
@@ -461,7 +493,9 @@ mod tests {
     fn a_half_done_pop_is_busy_and_never_full() {
         let ring = ring(2);
         assert_eq!((ring.push(1), ring.push(2)), (Ok(()), Ok(())));
-        let frozen = ring.claim::<false, false, false>(1, |_| ()).unwrap();
+        let frozen = ring
+            .claim::<false, false, false>(&ring.view(), 1, |_| ())
+            .unwrap();
         assert_eq!(
             (ring.try_pop(), ring.try_pop()),
             (Ok(2), Err(TryPopError::Empty))
@@ -471,7 +505,7 @@ mod tests {
         // SAFETY: the cell was claimed above.
         let pushed = waits_for(
             move || peer.push(3),
-            || assert_eq!(unsafe { ring.empty(frozen.pos) }, 1),
+            || assert_eq!(unsafe { ring.view().empty(frozen.pos) }, 1),
         );
         assert_eq!(pushed, Ok(()));
     }

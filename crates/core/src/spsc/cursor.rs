@@ -193,14 +193,39 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
     /// Hands the slots that this end has passed to its peer.
     #[inline(always)]
     pub(super) fn publish(&mut self) {
+        Self::publish_in(self.header(), self.pos);
+    }
+
+    #[inline(always)]
+    fn publish_in(header: &Header, pos: usize) {
+        let mine = if WRITES {
+            &header.writer
+        } else {
+            &header.reader
+        };
         // Release: pairs with the acquire load in the peer's `load_limit`, so that this end has
         // finished with each slot, and has linked each node, before the peer uses it.
-        self.side(WRITES).position.store(self.pos, Release);
+        mine.position.store(pos, Release);
+    }
+
+    /// Uses the slot at `pos`, and publishes it.
+    ///
+    /// Every load comes before the first store. Where speculative store bypass is switched off, as
+    /// on many virtual machines, a load waits for the addresses of all earlier stores.
+    #[inline(always)]
+    fn step<R>(&mut self, use_slot: impl FnOnce(SlotPtr<T>) -> R) -> R {
+        let (header, slot, next) = (self.header, self.next_slot(), self.pos.wrapping_add(1));
+        let result = use_slot(slot);
+        // SAFETY: as in `header`.
+        Self::publish_in(unsafe { header.as_ref() }, next);
+        // Last, so that a caller's loop can carry it on in a register.
+        self.pos = next;
+        result
     }
 
     #[inline(always)]
     fn load_limit(&self) -> usize {
-        // Acquire: pairs with the release store in the peer's `publish`.
+        // Acquire: pairs with the release store in the peer's `publish_in`.
         let peer = self.side(!WRITES).position.load(Acquire);
         if WRITES {
             peer.wrapping_add(self.capacity)
@@ -394,11 +419,8 @@ impl<T, K: Track<Item = T>> Writer<K> {
         if self.pos == self.stop && !self.refill() {
             return Err(value);
         }
-        let pos = self.pos;
         // SAFETY: `pos` is before `stop`, so the slot is in the segment, vacant, and this end's.
-        unsafe { self.base.offset(pos).get().write(value) };
-        self.pos = pos.wrapping_add(1);
-        self.publish();
+        self.step(|slot| unsafe { slot.get().write(value) });
         Ok(())
     }
 
@@ -436,13 +458,9 @@ impl<T, K: Track<Item = T>> Reader<K> {
         if self.pos == self.stop && !self.refill() {
             return None;
         }
-        let pos = self.pos;
         // SAFETY: `pos` is before `stop`, so the slot is in the segment, full, and this end's.
         // Moving `pos` on gives up the value.
-        let value = unsafe { self.base.offset(pos).get().read() };
-        self.pos = pos.wrapping_add(1);
-        self.publish();
-        Some(value)
+        Some(self.step(|slot| unsafe { slot.get().read() }))
     }
 
     /// The oldest values, as far as they lie in a row. Empty only if the queue is.
