@@ -38,12 +38,15 @@ message!(
     const MASK: u64 = 0xff;
 );
 message!(Box<u64>, Box::new, |boxed: Self| *boxed);
-message!([u64; 8], |number| [number; 8], |words: Self| words
-    .iter()
-    .fold(0, |all, word| all | word));
-message!([u64; 32], |number| [number; 32], |words: Self| words
-    .iter()
-    .fold(0, |all, word| all | word));
+message!([u64; 8], |number| [number; 8], unanimous);
+message!([u64; 32], |number| [number; 32], unanimous);
+
+/// The number that every word holds.
+#[inline(always)]
+fn unanimous<const N: usize>(words: [u64; N]) -> u64 {
+    assert!(words.iter().fold(0, |wrong, word| wrong | (word ^ words[0])) == 0);
+    words[0]
+}
 
 /// The low bits of a number say which of many senders it is from.
 const SENDER_BITS: u32 = 10;

@@ -174,7 +174,7 @@ impl Waiters {
         match &self.room {
             Room::Sole(slot) => {
                 // The slot would drop the old waker while it is locked.
-                let stale = slot.take();
+                let stale = ticket.key.and_then(|_| slot.take());
                 slot.register(waker);
                 ticket.key = Some(0);
                 // Release: pairs with the acquire swap in `wake`.
@@ -212,6 +212,8 @@ impl Waiters {
     fn withdraw(&self, ticket: &mut Ticket) {
         let mut old = core::mem::replace(ticket, Ticket::new(ticket.interest));
         let stale = old.key.and_then(|key| match &self.room {
+            // Whoever lowered the flag takes the waker too.
+            Room::Sole(_) if old.interest != Interest::Disconnection && !self.any() => None,
             Room::Sole(slot) => {
                 // Relaxed: lowering the flag only spares the other side a needless look.
                 self.flag.swap(false, Relaxed);
