@@ -141,12 +141,13 @@ fn main() -> ! {
     let mut peer = Peer::new(Source::Main);
     let mut received = 0;
     while received < SAMPLE_COUNT || peer.sent < EVENTS_EACH || !timer_is_done() {
-        if let Some(byte) = samples.pop() {
+        while let Some(byte) = samples.pop() {
             assert_eq!(byte, sample(received), "sample {received} is wrong");
             received += 1;
         }
-        peer.push();
-        peer.pop();
+        // Bursts fill and empty the queue, which is when both peers want the same cell.
+        (0..EVENTS.capacity()).for_each(|_| peer.push());
+        (0..EVENTS.capacity()).for_each(|_| peer.pop());
     }
     clock.disable_interrupt();
     while let Some(event) = EVENTS.pop() {
