@@ -44,7 +44,12 @@ message!([u64; 32], |number| [number; 32], unanimous);
 /// The number that every word holds.
 #[inline(always)]
 fn unanimous<const N: usize>(words: [u64; N]) -> u64 {
-    assert!(words.iter().fold(0, |wrong, word| wrong | (word ^ words[0])) == 0);
+    assert!(
+        words
+            .iter()
+            .fold(0, |wrong, word| wrong | (word ^ words[0]))
+            == 0
+    );
     words[0]
 }
 

@@ -165,6 +165,15 @@ pub fn blocking_mpmc() -> Vec<Contender> {
             many
         ),
         blocking!("fibre", u64, fibre::mpmc::bounded, many, many),
+        blocking!(
+            "chenal",
+            u64,
+            chenal::mpmc::channel::<u64>,
+            many,
+            many,
+            |tx, m| assert!(tx.send_blocking(m).is_ok()),
+            |rx| rx.recv_blocking().unwrap()
+        ),
     ]
 }
 
@@ -206,12 +215,21 @@ pub fn blocking_spsc() -> Vec<Contender> {
             one
         ),
         blocking!("fibre spsc", u64, fibre::spsc::bounded_sync, one, one),
+        blocking!(
+            "chenal spsc",
+            u64,
+            chenal::spsc::channel::<u64>,
+            one,
+            one,
+            |tx, m| assert!(tx.send_blocking(m).is_ok()),
+            |rx| rx.recv_blocking().unwrap()
+        ),
     ]);
     all
 }
 
-/// Unbounded blocking channels, for as many `receivers`.
-pub fn blocking_unbounded(receivers: u64) -> Vec<Contender> {
+/// Unbounded blocking channels, for as many `senders` and `receivers`.
+pub fn blocking_unbounded(senders: u64, receivers: u64) -> Vec<Contender> {
     let mut all = vec![
         blocking!(
             "crossbeam",
@@ -231,7 +249,23 @@ pub fn blocking_unbounded(receivers: u64) -> Vec<Contender> {
         ),
         blocking!("fibre", u64, |_| fibre::mpmc::unbounded(), many, many),
     ];
+    if senders == 1 && receivers == 1 {
+        all.push(blocking!(
+            "crossfire spsc",
+            u64,
+            |_| crossfire::spsc::unbounded_blocking(),
+            one,
+            one
+        ));
+    }
     if receivers == 1 {
+        all.push(blocking!(
+            "crossfire mpsc",
+            u64,
+            |_| crossfire::mpsc::unbounded_blocking(),
+            many,
+            one
+        ));
         all.push(blocking!(
             "std",
             u64,
@@ -263,6 +297,7 @@ pub fn async_mpmc() -> Vec<Contender> {
         ),
         tasks!("fibre", fibre::mpmc::bounded_async::<u64>, many, many),
         tasks!("rapidfire", rapidfire::bounded::<u64>, many, many),
+        tasks!("chenal", chenal::mpmc::channel::<u64>, many, many),
     ]
 }
 
@@ -296,6 +331,7 @@ pub fn async_spsc() -> Vec<Contender> {
             one
         ),
         tasks!("fibre spsc", fibre::spsc::bounded_async::<u64>, one, one),
+        tasks!("chenal spsc", chenal::spsc::channel::<u64>, one, one),
     ]);
     all
 }

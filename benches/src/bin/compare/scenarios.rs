@@ -149,7 +149,10 @@ pub fn all() -> Vec<Scenario> {
             name,
             load,
             must,
-            &with(ours, peers::blocking_unbounded(load.receivers)),
+            &with(
+                ours,
+                peers::blocking_unbounded(load.senders, load.receivers),
+            ),
         );
     }
 
