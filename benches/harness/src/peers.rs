@@ -165,15 +165,6 @@ pub fn blocking_mpmc() -> Vec<Contender> {
             many
         ),
         blocking!("fibre", u64, fibre::mpmc::bounded, many, many),
-        blocking!(
-            "chenal",
-            u64,
-            chenal::mpmc::channel::<u64>,
-            many,
-            many,
-            |tx, m| assert!(tx.send_blocking(m).is_ok()),
-            |rx| rx.recv_blocking().unwrap()
-        ),
     ]
 }
 
@@ -215,15 +206,6 @@ pub fn blocking_spsc() -> Vec<Contender> {
             one
         ),
         blocking!("fibre spsc", u64, fibre::spsc::bounded_sync, one, one),
-        blocking!(
-            "chenal spsc",
-            u64,
-            chenal::spsc::channel::<u64>,
-            one,
-            one,
-            |tx, m| assert!(tx.send_blocking(m).is_ok()),
-            |rx| rx.recv_blocking().unwrap()
-        ),
     ]);
     all
 }
@@ -297,7 +279,6 @@ pub fn async_mpmc() -> Vec<Contender> {
         ),
         tasks!("fibre", fibre::mpmc::bounded_async::<u64>, many, many),
         tasks!("rapidfire", rapidfire::bounded::<u64>, many, many),
-        tasks!("chenal", chenal::mpmc::channel::<u64>, many, many),
     ]
 }
 
@@ -331,7 +312,6 @@ pub fn async_spsc() -> Vec<Contender> {
             one
         ),
         tasks!("fibre spsc", fibre::spsc::bounded_async::<u64>, one, one),
-        tasks!("chenal spsc", chenal::spsc::channel::<u64>, one, one),
     ]);
     all
 }
