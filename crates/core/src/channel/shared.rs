@@ -263,10 +263,10 @@ macro_rules! receives {
 
             fn take_many(&mut self, messages: &mut Vec<T>, limit: usize) -> usize {
                 // SAFETY: as in `take`.
-                self.channel
-                    .received::<$SOLE>(on_queue!(self.channel, |queue| unsafe {
-                        queue.take_many::<$SOLE>(messages, limit)
-                    }))
+                let count = on_queue!(self.channel, |queue| unsafe {
+                    queue.take_many::<$SOLE>(messages, limit)
+                });
+                self.channel.received::<$SOLE>(count)
             }
         }
     };
