@@ -18,7 +18,7 @@ cfg_select! {
     }
     _ => {
         use super::Backoff;
-        use super::Ordering::{Acquire, Release};
+        use super::Ordering::{Acquire, Relaxed, Release};
         use super::atomic::AtomicBool;
 
         /// A spin lock, since there is no scheduler to ask.
@@ -37,10 +37,10 @@ cfg_select! {
             pub(crate) fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> R {
                 let mut backoff = Backoff::default();
                 // Acquire: pairs with the release store below, by the last holder.
-                while self.held.swap(true, Acquire) {
+                while self.held.compare_exchange(false, true, Acquire, Relaxed).is_err() {
                     backoff.snooze();
                 }
-                // Release: pairs with the acquire swap above, by the next holder.
+                // Release: pairs with the acquire exchange above, by the next holder.
                 let _unlock = crate::unwind::Defer(|| self.held.store(false, Release));
                 #[cfg(slipring_loom)]
                 self.shadow.with_mut(|_| ());
