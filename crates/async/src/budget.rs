@@ -12,7 +12,7 @@ pub(crate) struct Budget {
 
 impl Budget {
     /// Makes an attempt if an earlier charge covers it, and counts it if it succeeds.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn spend<R>(&self, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
         #[cfg(feature = "tokio")]
         {

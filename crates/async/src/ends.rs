@@ -155,7 +155,7 @@ macro_rules! ends {
         impl<T> Future for SendFuture<'_, T> {
             type Output = Result<(), SendError<T>>;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
                 let Self { waiting, message } = self.get_mut();
                 waiting.poll_send(cx, message)
@@ -169,7 +169,7 @@ macro_rules! ends {
         impl<T> Future for RecvFuture<'_, T> {
             type Output = Result<T, RecvError>;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
                 self.get_mut().0.poll_recv(cx)
             }

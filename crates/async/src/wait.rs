@@ -18,13 +18,13 @@ pub(crate) struct Waiting<'a, H: Handle> {
 
 impl<'a, H: Handle> Waiting<'a, H> {
     /// For a future, which notices when it is dropped.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(end: H, budget: &'a Budget) -> Self {
         Self::resume(end, budget, Ticket::default())
     }
 
     /// For a wait that lives in the end, and takes its ticket back with [`Self::suspend`].
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn resume(end: H, budget: &'a Budget, ticket: Ticket) -> Self {
         Self {
             end,
@@ -33,19 +33,19 @@ impl<'a, H: Handle> Waiting<'a, H> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn suspend(mut self) -> Ticket {
         core::mem::take(&mut self.ticket)
     }
 
     /// Makes a bare attempt, if nothing waits and the budget is paid.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn at_once<R>(&mut self, attempt: impl FnOnce(&mut H) -> Option<R>) -> Option<R> {
         if self.ticket.is_active() {
             return None;
         }
         self.budget.spend(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             || attempt(&mut self.end),
         )
     }
@@ -91,7 +91,7 @@ impl<'a, H: Handle> Waiting<'a, H> {
 
 impl<T, H: Sends<Item = T>> Waiting<'_, H> {
     /// Sends the message in `slot`, which holds it for as long as the send is pending.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll_send(
         &mut self,
         cx: &mut Context<'_>,
@@ -100,14 +100,14 @@ impl<T, H: Sends<Item = T>> Waiting<'_, H> {
         if slot.is_none()
             || self
                 .at_once(
-                    #[inline(always)]
-                    |end| end.offer_from(slot),
+                    #[cfg_attr(not(debug_assertions), inline(always))]
+                    |end| end.offer(slot),
                 )
                 .is_some()
         {
             return Poll::Ready(Ok(()));
         }
-        self.poll(cx, |end| end.offer_from(slot))
+        self.poll(cx, |end| end.offer(slot))
             .map(|_| slot.take().map_or(Ok(()), |back| Err(SendError(back))))
     }
 
@@ -123,16 +123,17 @@ impl<T, H: Sends<Item = T>> Waiting<'_, H> {
 }
 
 impl<T, H: Receives<Item = T>> Waiting<'_, H> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<T, RecvError>> {
         if let Some(message) = self.at_once(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |end| end.take(),
         ) {
             return Poll::Ready(Ok(message));
         }
-        self.poll(cx, H::take)
-            .map(|message| message.ok_or(RecvError))
+        let mut slot = None;
+        core::task::ready!(self.poll(cx, |end| end.take_into(&mut slot)));
+        Poll::Ready(slot.ok_or(RecvError))
     }
 
     pub(crate) fn poll_recv_many(
@@ -150,7 +151,7 @@ impl<T, H: Receives<Item = T>> Waiting<'_, H> {
 }
 
 impl<H: Handle> Drop for Waiting<'_, H> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         self.end.waiters().leave(&mut self.ticket);
     }

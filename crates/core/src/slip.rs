@@ -46,13 +46,13 @@ impl Slip {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn is_calm(self) -> bool {
         !SLIPS || self.calm > 0
     }
 
     /// Counts a catch-up while calm.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn count(&mut self) {
         if SLIPS {
             self.calm -= 1;

@@ -4,25 +4,34 @@ use crate::wait::{Limit, Stop, block, keep_trying};
 use crate::{RecvError, RecvTimeoutError, SendError, SendTimeoutError, Wait};
 use slipring_core::channel::{Outbox, Receives, Sends, some};
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn send<T>(
     mut end: impl Sends<Item = T>,
     message: T,
     wait: Wait,
     limit: Limit,
 ) -> Result<(), SendTimeoutError<T>> {
-    let Err(message) = end.offer(message) else {
-        return Ok(());
-    };
     let mut slot = Some(message);
-    match (
-        keep_trying(end, wait, limit, |end| end.offer_from(&mut slot)),
-        slot,
-    ) {
-        (Err(Stop::Timeout), Some(message)) => Err(SendTimeoutError::Timeout(message)),
-        (_, Some(message)) => Err(SendTimeoutError::Disconnected(message)),
-        (_, None) => Ok(()),
+    if end.offer(&mut slot).is_some() {
+        return Ok(());
     }
+    send_later(end, slot, wait, limit)
+}
+
+/// Takes the slot by value, so that the fast path can keep it in registers.
+#[cold]
+fn send_later<T>(
+    end: impl Sends<Item = T>,
+    mut slot: Option<T>,
+    wait: Wait,
+    limit: Limit,
+) -> Result<(), SendTimeoutError<T>> {
+    let refusal: fn(T) -> SendTimeoutError<T> =
+        match keep_trying(end, wait, limit, |end| end.offer(&mut slot)) {
+            Err(Stop::Timeout) => SendTimeoutError::Timeout,
+            _ => SendTimeoutError::Disconnected,
+        };
+    slot.map(refusal).map_or(Ok(()), Err)
 }
 
 /// Waits for room, and sends as many messages as fit.
@@ -34,23 +43,27 @@ pub(crate) fn send_some<T>(
     block(end, wait, Limit::Never, |end| outbox.offer(end)).map_err(|_| SendError(()))
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn recv<H: Receives>(
-    end: H,
+    mut end: H,
     wait: Wait,
     limit: Limit,
 ) -> Result<H::Item, RecvTimeoutError> {
-    block(
-        end,
-        wait,
-        limit,
-        #[inline(always)]
-        |end| end.take(),
-    )
-    .map_err(|stop| match stop {
-        Stop::Timeout => RecvTimeoutError::Timeout,
-        Stop::Disconnected => RecvTimeoutError::Disconnected,
-    })
+    match end.take() {
+        Some(message) => Ok(message),
+        None => recv_later(end, wait, limit),
+    }
+}
+
+/// Keeps the message out of the wait loop, whose every layer would copy it in a debug build.
+#[cold]
+fn recv_later<H: Receives>(end: H, wait: Wait, limit: Limit) -> Result<H::Item, RecvTimeoutError> {
+    let mut slot = None;
+    let error = match keep_trying(end, wait, limit, |end| end.take_into(&mut slot)) {
+        Err(Stop::Timeout) => RecvTimeoutError::Timeout,
+        _ => RecvTimeoutError::Disconnected,
+    };
+    slot.ok_or(error)
 }
 
 pub(crate) fn recv_many<T>(

@@ -114,7 +114,7 @@ impl<H: Handle, F> OnEnd<H, F> {
 impl<H: Handle, R, F: FnMut(&mut H) -> Option<R>> Operation for OnEnd<H, F> {
     type Output = R;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn attempt(&mut self) -> Option<R> {
         (self.attempt)(&mut self.end)
     }
@@ -139,7 +139,7 @@ impl<H: Handle, F> Drop for OnEnd<H, F> {
 }
 
 /// Repeats `attempt` on `end`, waiting in between.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn block<H: Handle, R>(
     mut end: H,
     wait: Wait,

@@ -59,17 +59,10 @@ impl<H: Deref<Target: End>> Handle for H {}
 /// The attempts of a sender. One that fails says nothing: the status does.
 pub trait Sends: Handle {
     type Item;
-    fn offer(&mut self, message: Self::Item) -> Result<(), Self::Item>;
+    /// Sends the message in `slot`, which keeps it on failure.
+    fn offer(&mut self, slot: &mut Option<Self::Item>) -> Option<()>;
     /// Sends from the front, and returns how many.
     fn offer_many(&mut self, messages: &mut VecDeque<Self::Item>) -> usize;
-
-    /// Attempts to send the message in `slot`, which keeps it on failure.
-    #[inline(always)]
-    fn offer_from(&mut self, slot: &mut Option<Self::Item>) -> Option<()> {
-        self.offer(slot.take()?)
-            .map_err(|back| *slot = Some(back))
-            .ok()
-    }
 }
 
 /// The attempts of a receiver. One that fails says nothing: the status does.
@@ -78,39 +71,67 @@ pub trait Receives: Handle {
     fn take(&mut self) -> Option<Self::Item>;
     /// Appends up to `limit` messages, and returns how many.
     fn take_many(&mut self, messages: &mut Vec<Self::Item>, limit: usize) -> usize;
+
+    /// Receives into `slot`, which is empty.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take_into(&mut self, slot: &mut Option<Self::Item>) -> Option<()> {
+        *slot = self.take();
+        slot.is_some().then_some(())
+    }
 }
 
 /// The result of an attempt that moves many.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn some(count: usize) -> Option<usize> {
     (count > 0).then_some(count)
 }
 
-#[inline(always)]
-pub fn try_send<H: Sends>(mut end: H, message: H::Item) -> Result<(), TrySendError<H::Item>> {
-    let Err(message) = end.offer(message) else {
-        return Ok(());
-    };
-    let mut slot = Some(message);
-    match (
-        persist(
-            &mut end,
-            |end| end.offer_from(&mut slot),
-            |end| end.status(false),
-        ),
-        slot,
-    ) {
-        (Err(Status::Blocked), Some(message)) => Err(TrySendError::Full(message)),
-        (_, Some(message)) => Err(TrySendError::Disconnected(message)),
-        (_, None) => Ok(()),
+/// Attempts until it succeeds or the status is exact, and says whether the end was only blocked.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn attempt_exactly<H: Handle, R>(
+    mut end: H,
+    blocked: &mut bool,
+    attempt: impl FnMut(&mut H) -> Option<R>,
+) -> Option<R> {
+    persist(&mut end, attempt, |end| {
+        let status = end.status(false);
+        *blocked = status == Status::Blocked;
+        status
+    })
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn try_send<H: Sends>(end: H, message: H::Item) -> Result<(), TrySendError<H::Item>> {
+    let (mut slot, mut full) = (Some(message), false);
+    attempt_exactly(
+        end,
+        &mut full,
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        |end| end.offer(&mut slot),
+    );
+    match slot {
+        None => Ok(()),
+        Some(message) => Err(if full {
+            TrySendError::Full(message)
+        } else {
+            TrySendError::Disconnected(message)
+        }),
     }
 }
 
-#[inline(always)]
-pub fn try_recv<H: Receives>(mut end: H) -> Result<H::Item, TryRecvError> {
-    persist(&mut end, H::take, |end| end.status(false)).map_err(|status| match status {
-        Status::Blocked => TryRecvError::Empty,
-        _ => TryRecvError::Disconnected,
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn try_recv<H: Receives>(end: H) -> Result<H::Item, TryRecvError> {
+    let mut empty = false;
+    let message = attempt_exactly(
+        end,
+        &mut empty,
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        |end| end.take(),
+    );
+    message.ok_or(if empty {
+        TryRecvError::Empty
+    } else {
+        TryRecvError::Disconnected
     })
 }
 

@@ -75,7 +75,7 @@ impl<T> Channel<T> {
     }
 
     /// Wakes receivers for `count` new messages.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sent(&self, count: usize) -> usize {
         if count > 0 {
             self.receivers.waiters.notify(count);
@@ -84,7 +84,7 @@ impl<T> Channel<T> {
     }
 
     /// Wakes senders for `count` free cells.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn received<const SOLE: bool>(&self, count: usize) -> usize {
         if count > 0 && matches!(self.queue, Queue::Ring(_)) {
             if SOLE {
@@ -152,7 +152,7 @@ impl<T, const SENDS: bool, const SOLE: bool> SharedEnd<T, SENDS, SOLE> {
     /// The slip belongs to a whole side, so one end cannot switch it off.
     pub fn set_slip(&mut self, _: bool) {}
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn side(&self, senders: bool) -> &Side {
         if senders {
             &self.channel.senders
@@ -175,12 +175,12 @@ impl<T> Clone for Receiver<T, false> {
 }
 
 impl<T, const SENDS: bool, const SOLE: bool> End for SharedEnd<T, SENDS, SOLE> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn waiters(&self) -> &Waiters {
         &self.side(SENDS).waiters
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn peer_waiters(&self) -> &Waiters {
         &self.side(!SENDS).waiters
     }
@@ -219,12 +219,12 @@ impl<T, const SENDS: bool, const SOLE: bool> End for SharedEnd<T, SENDS, SOLE> {
 impl<T, const SOLE: bool> Sends for &Sender<T, SOLE> {
     type Item = T;
 
-    #[inline(always)]
-    fn offer(&mut self, message: T) -> Result<(), T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&mut self, slot: &mut Option<T>) -> Option<()> {
         let channel = self.channel();
-        on_queue!(channel, |queue| queue.offer(message))?;
-        channel.sent(1);
-        Ok(())
+        let sent = on_queue!(channel, |queue| queue.offer(slot));
+        channel.sent(usize::from(sent));
+        sent.then_some(())
     }
 
     fn offer_many(&mut self, messages: &mut VecDeque<T>) -> usize {
@@ -251,14 +251,14 @@ macro_rules! receives {
         impl<T> Receives for $Handle {
             type Item = T;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn take(&mut self) -> Option<T> {
                 let channel = self.channel();
                 // SAFETY: a sole receiver cannot be cloned, is borrowed exclusively, and has no
                 // sender that evicts.
-                let message = on_queue!(channel, |queue| unsafe { queue.take::<$SOLE>() })?;
-                channel.received::<$SOLE>(1);
-                Some(message)
+                let message = on_queue!(channel, |queue| unsafe { queue.take::<$SOLE>() });
+                channel.received::<$SOLE>(usize::from(message.is_some()));
+                message
             }
 
             fn take_many(&mut self, messages: &mut Vec<T>, limit: usize) -> usize {

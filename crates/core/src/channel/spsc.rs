@@ -51,14 +51,14 @@ impl<T> State<T> {
         needs_drop::<T>() || !self.timers
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_refusing(&self) -> bool {
         // Relaxed: after a refusal the caller asks for the status, and `sent` relies on its fence.
         self.disconnected.load(Relaxed)
     }
 
     /// What a sender does after it has pushed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sent(&self) {
         if self.send_fences() {
             // Pairs with the fence of a receiver that goes to sleep, and with that in its `drop`:
@@ -74,7 +74,7 @@ impl<T> State<T> {
     }
 
     /// What a receiver does after it has popped `count` messages.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn received(&self, count: usize) -> usize {
         if count > 0 {
             if self.receive_fences {
@@ -133,7 +133,7 @@ pub fn channel<T>(
 }
 
 /// Keeps the compiler, though not the processor, from reading a flag ahead of a store.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn soft_fence() {
     // SeqCst: it has no partner. It only makes a missed flag, and so a timeout, rarer.
     core::sync::atomic::compiler_fence(SeqCst);
@@ -144,7 +144,7 @@ impl<T> Sender<T> {
         self.queue.set_slip(allowed);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn send_with(&mut self, push: impl FnOnce(&mut AnyWriter<T>) -> usize) -> usize {
         let count = if self.state.is_refusing() {
             0
@@ -168,15 +168,14 @@ impl<T> Sender<T> {
 impl<T> Sends for &mut Sender<T> {
     type Item = T;
 
-    #[inline(always)]
-    fn offer(&mut self, message: T) -> Result<(), T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&mut self, slot: &mut Option<T>) -> Option<()> {
         let (queue, state) = (&mut self.queue, &*self.state);
-        if state.is_refusing() {
-            return Err(message);
+        if state.is_refusing() || !queue.offer(slot) {
+            return None;
         }
-        queue.push(message)?;
         state.sent();
-        Ok(())
+        Some(())
     }
 
     fn offer_many(&mut self, messages: &mut VecDeque<T>) -> usize {
@@ -216,12 +215,12 @@ impl<T> Receiver<T> {
 impl<T> Receives for &mut Receiver<T> {
     type Item = T;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take(&mut self) -> Option<T> {
         let (queue, state) = (&mut self.queue, &*self.state);
-        let message = queue.pop()?;
-        state.received(1);
-        Some(message)
+        let message = queue.pop();
+        state.received(usize::from(message.is_some()));
+        message
     }
 
     fn take_many(&mut self, messages: &mut Vec<T>, limit: usize) -> usize {

@@ -19,7 +19,7 @@ use crate::unwind::finish;
 use core::task::Waker;
 
 /// Keeps an earlier store ahead of a later load.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn fence() {
     // SeqCst: pairs with this same fence on the other side, as in the table above.
     atomic::fence(SeqCst);
@@ -45,7 +45,7 @@ impl Ticket {
     }
 
     /// Whether leaving would do anything.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_active(&self) -> bool {
         self.key.is_some() | self.owes
     }
@@ -85,7 +85,7 @@ impl Waiters {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn any(&self) -> bool {
         // Relaxed: the caller has ordered this after its change to the queue, as in the table.
         self.flag.load(Relaxed)
@@ -105,7 +105,7 @@ impl Waiters {
     }
 
     /// Wakes enough waiters for `count` new messages or free slots.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn notify(&self, count: usize) {
         if self.any() {
             self.wake(count);
@@ -201,7 +201,7 @@ impl Waiters {
     }
 
     /// Ends a wait: releases its waker, and passes on a wake-up that it did not use.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn leave(&self, ticket: &mut Ticket) {
         if ticket.is_active() {
             self.withdraw(ticket);

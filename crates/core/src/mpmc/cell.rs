@@ -36,7 +36,7 @@ impl<T> Cell<T> {
     }
 
     /// Where the value is, for the owner of the cell to access now.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn value(&self) -> *mut T {
         #[cfg(slipring_loom)]
         self.shadow.with_mut(|_| ());
@@ -45,7 +45,7 @@ impl<T> Cell<T> {
 
     /// Asks for the line of the cell that is [`Self::AHEAD`] after this one.
     #[cfg(feature = "alloc")]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn prefetch_ahead<const WRITE: bool>(&self) {
         if Self::AHEAD > 0 {
             cache::prefetch::<WRITE>(core::ptr::from_ref(self).wrapping_add(Self::AHEAD).cast());
@@ -73,7 +73,7 @@ impl<T> Cells<T> {
         Self(buffer)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn as_slice(&self) -> &[Cell<T>] {
         // SAFETY: `new` initialised every part of a cell that needs it.
         unsafe { core::slice::from_raw_parts(self.0.slots().address().cast(), self.0.len()) }
@@ -125,7 +125,7 @@ impl Position {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn load(&self) -> usize {
         // Acquire: pairs with the release in `claim`, or in a plain move of this position. What
         // the mover had seen, of the other position and of the node, is then seen here too.
@@ -133,7 +133,7 @@ impl Position {
     }
 
     /// Reads the position, as a thread must that goes to sleep on what it finds if `to_sleep`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn read(&self, to_sleep: bool) -> usize {
         // AcqRel: pairs with `claim`. The two are read-modify-writes, so one comes first. Either
         // the sleeper sees the claim, or the claimer sees the flag that the sleeper has raised.
@@ -145,7 +145,7 @@ impl Position {
     }
 
     /// Claims the cells of `from..to`, unless the position has moved or been closed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn claim(&self, from: usize, to: usize) -> bool {
         // AcqRel: pairs with `read` and `load`, and with the claims before and after this one.
         self.at.compare_exchange(from, to, AcqRel, Relaxed).is_ok()
@@ -192,25 +192,23 @@ impl Contention {
 }
 
 /// Repeats `attempt` while `status` is [`Status::Ready`], which waits out a peer inside its cell.
-///
-/// # Errors
-///
-/// The status that ended it.
-#[inline(always)]
+/// Without a result, the last call of `status` has said why.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn persist<E, R>(
     end: &mut E,
     mut attempt: impl FnMut(&mut E) -> Option<R>,
-    status: impl Fn(&E) -> Status,
-) -> Result<R, Status> {
+    mut status: impl FnMut(&E) -> Status,
+) -> Option<R> {
     let mut backoff: Option<Backoff> = None;
     loop {
-        if let Some(done) = attempt(end) {
-            return Ok(done);
+        let done = attempt(end);
+        if done.is_some() {
+            return done;
         }
         match (status(end), &mut backoff) {
             (Status::Ready, None) => backoff = Some(Backoff::default()),
             (Status::Ready, Some(backoff)) => backoff.snooze(),
-            (status, _) => return Err(status),
+            _ => return None,
         }
     }
 }
@@ -221,7 +219,8 @@ pub(crate) fn persist<E, R>(
 pub(crate) trait SharedQueue {
     type Item;
 
-    fn offer(&self, value: Self::Item) -> Result<(), Self::Item>;
+    /// Pushes the value in `from`, which holds one, and returns whether it did.
+    fn offer(&self, from: &mut Option<Self::Item>) -> bool;
 
     /// # Safety
     ///
@@ -244,23 +243,18 @@ pub(crate) trait SharedQueue {
     fn len(&self) -> usize;
 
     /// Pushes, unless the queue is full or closed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&self, value: Self::Item) -> Result<(), Self::Item> {
-        self.offer(value)
-            .or_else(|value| self.push_persistently(value))
-    }
-
-    #[inline(never)]
-    fn push_persistently(&self, mut value: Self::Item) -> Result<(), Self::Item> {
-        let mut backoff = Backoff::default();
-        while self.push_status(false) == Status::Ready {
-            match self.offer(value) {
-                Ok(()) => return Ok(()),
-                Err(back) => value = back,
-            }
-            backoff.snooze();
+        let mut slot = Some(value);
+        let _ = persist(
+            &mut (),
+            |()| self.offer(&mut slot).then_some(()),
+            |()| self.push_status(false),
+        );
+        match slot {
+            None => Ok(()),
+            Some(value) => Err(value),
         }
-        Err(value)
     }
 
     /// Pops, unless the queue is empty.
@@ -268,7 +262,7 @@ pub(crate) trait SharedQueue {
     /// # Safety
     ///
     /// As for `take`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn pop<const SOLE: bool>(&self) -> Option<Self::Item> {
         // SAFETY: the caller's promise.
         persist(
@@ -276,7 +270,6 @@ pub(crate) trait SharedQueue {
             |()| unsafe { self.take::<SOLE>() },
             |()| self.pop_status(false),
         )
-        .ok()
     }
 
     /// The oldest value, unless the queue is empty.
@@ -287,7 +280,13 @@ pub(crate) trait SharedQueue {
     #[cfg(feature = "alloc")]
     unsafe fn peek(&self) -> Option<&Self::Item> {
         // SAFETY: the caller's promise.
-        unsafe { Some(&*persist(&mut (), |()| self.front(), |()| self.pop_status(false)).ok()?) }
+        unsafe {
+            Some(&*persist(
+                &mut (),
+                |()| self.front(),
+                |()| self.pop_status(false),
+            )?)
+        }
     }
 
     /// Drops every value.

@@ -105,13 +105,13 @@ impl<T> Nodes<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn lap(pos: usize) -> usize {
         pos & Self::LAP.wrapping_neg()
     }
 
     /// How many cells the node has from `pos` on: none during a turn.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn left(pos: usize) -> usize {
         Self::CELLS - (pos % Self::LAP) / STEP
     }
@@ -119,7 +119,7 @@ impl<T> Nodes<T> {
     /// # Safety
     ///
     /// `pos` has a cell in `node`, which stays live while the caller uses that cell.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn cell<'a>(node: *mut Node<T>, pos: usize) -> &'a Cell<T> {
         // SAFETY: the caller's promise. Counting from the end suits the short first node too.
         unsafe {
@@ -128,13 +128,13 @@ impl<T> Nodes<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn has(cell: &Cell<T>, pos: usize, state: usize) -> bool {
         // Acquire: pairs with the release store in `fill` (written) or in `empty` (read).
         cell.stamp.load(Acquire) == Self::lap(pos) + state
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn wait_for(cell: &Cell<T>, pos: usize, state: usize) {
         let mut backoff = Backoff::default();
         while !Self::has(cell, pos, state) {
@@ -143,7 +143,7 @@ impl<T> Nodes<T> {
     }
 
     /// Claims from 1 to `most` vacant cells, or none if the tail is turning or closed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn claim_vacant(&self, most: usize) -> Option<Claim<T>> {
         let mut contention = Contention::default();
         loop {
@@ -186,14 +186,14 @@ impl<T> Nodes<T> {
 
     /// # Safety
     ///
-    /// The caller has claimed `pos` in `node` as a producer.
-    #[inline(always)]
-    unsafe fn fill(node: *mut Node<T>, pos: usize, value: T) {
+    /// The caller has claimed `pos` in `node` as a producer, and `from` holds a value.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn fill(node: *mut Node<T>, pos: usize, from: &mut Option<T>) {
         // SAFETY: the cell is the caller's, and keeps the node alive until it is stamped.
         let stamp = unsafe {
             let cell = Self::cell(node, pos);
             cell.prefetch_ahead::<true>();
-            cell.value().write(value);
+            crate::primitive::move_out(from, cell.value());
             &cell.stamp
         };
         // Release: pairs with the acquire load in the consumer's `has`.
@@ -214,7 +214,7 @@ impl<T> Nodes<T> {
     }
 
     /// How many cells of this node, from `pos` on, producers are known to have claimed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn claimed(&self, pos: usize) -> usize {
         // Acquire: pairs with the release store below, so the tail is seen to be that far on.
         let known = self.head.limit.load(Acquire).wrapping_sub(pos) / STEP;
@@ -237,7 +237,7 @@ impl<T> Nodes<T> {
     /// # Safety
     ///
     /// The caller is the only consumer, and the head is at `pos` in `node`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn filled(node: *mut Node<T>, pos: usize, most: usize) -> usize {
         let positions = (0..Self::left(pos).min(most)).map(|index| pos + index * STEP);
         // SAFETY: the cells are in the node, which only the caller could free.
@@ -251,7 +251,7 @@ impl<T> Nodes<T> {
     /// # Safety
     ///
     /// As for [`SharedQueue::take`]. `put` does not panic once `prepare` has had their number.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn drain<const SOLE: bool, C>(
         &self,
         most: usize,
@@ -302,7 +302,7 @@ impl<T> Nodes<T> {
     /// # Safety
     ///
     /// The caller has claimed `pos` in `node` as a consumer, and with `SOLE` has seen it filled.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn empty<const SOLE: bool>(node: *mut Node<T>, pos: usize) -> T {
         // SAFETY: the cell is the caller's, and keeps the node alive until it is stamped.
         let cell = unsafe { Self::cell(node, pos) };
@@ -348,17 +348,16 @@ impl<T> Nodes<T> {
 impl<T> SharedQueue for Nodes<T> {
     type Item = T;
 
-    #[inline(always)]
-    fn offer(&self, value: T) -> Result<(), T> {
-        let Some(claim) = self.claim_vacant(1) else {
-            return Err(value);
-        };
-        // SAFETY: the cell is claimed.
-        unsafe { Self::fill(claim.node, claim.pos, value) };
-        Ok(())
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&self, from: &mut Option<T>) -> bool {
+        let claim = self.claim_vacant(usize::from(from.is_some()));
+        // SAFETY: the cell is claimed, which it is only if there is a value.
+        claim
+            .map(|claim| unsafe { Self::fill(claim.node, claim.pos, from) })
+            .is_some()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn take<const SOLE: bool>(&self) -> Option<T> {
         let mut taken = None;
         // SAFETY: the caller's promise, and the one assignment drops nothing.
@@ -406,7 +405,7 @@ impl<T> Batches for Nodes<T> {
         while let Some(Claim { node, pos, count }) = self.claim_vacant(values.len()) {
             for (index, value) in values.drain(..count).enumerate() {
                 // SAFETY: the cell is one of those claimed.
-                unsafe { Self::fill(node, pos + index * STEP, value) };
+                unsafe { Self::fill(node, pos + index * STEP, &mut Some(value)) };
             }
         }
         before - values.len()

@@ -108,12 +108,12 @@ mod fixed {
     unsafe impl<T, const N: usize> Storage for [Cell<T>; N] {
         type Item = T;
 
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn cells(&self) -> &[Cell<T>] {
             self
         }
 
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn lap(&self) -> usize {
             const { lap_of(N) }
         }

@@ -58,22 +58,22 @@ struct View<'a, T> {
 }
 
 impl<T> View<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn lap(&self, pos: usize) -> usize {
         pos & self.lap.wrapping_neg()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn index(&self, pos: usize) -> usize {
         (pos - self.lap(pos)) / STEP
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn lap_later(&self, pos: usize) -> usize {
         pos.wrapping_add(self.lap)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next(&self, pos: usize) -> usize {
         if self.index(pos) + 1 < self.cells.len() {
             pos + STEP
@@ -82,14 +82,14 @@ impl<T> View<'_, T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn cell(&self, pos: usize) -> &Cell<T> {
         // SAFETY: every position comes from `next`, which keeps the index under the capacity.
         unsafe { self.cells.get_unchecked(self.index(pos)) }
     }
 
     /// Whether the cell at `pos` awaits the producer (`PUSH`) or the consumer of that position.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn awaits<const PUSH: bool>(&self, pos: usize) -> bool {
         // Acquire: pairs with the release store in `fill` or `empty`, by the cell's last owner.
         self.cell(pos).stamp.load(Acquire) == self.lap(pos) + if PUSH { 0 } else { FULL }
@@ -105,12 +105,12 @@ impl<T> View<'_, T> {
 
     /// # Safety
     ///
-    /// The caller has claimed `pos` as a producer, and the cell is vacant.
-    #[inline(always)]
-    unsafe fn fill(&self, pos: usize, value: T) {
+    /// The caller has claimed `pos` as a producer, the cell is vacant, and `from` holds a value.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn fill(&self, pos: usize, from: &mut Option<T>) {
         let (cell, stamp) = (self.cell(pos), self.lap(pos) + FULL);
         // SAFETY: the caller's promise.
-        unsafe { cell.value().write(value) };
+        unsafe { crate::primitive::move_out(from, cell.value()) };
         // Release: pairs with the acquire load in the consumer's `awaits`.
         cell.stamp.store(stamp, Release);
     }
@@ -118,7 +118,7 @@ impl<T> View<'_, T> {
     /// # Safety
     ///
     /// The caller has claimed `pos` as a consumer, and the cell is full.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn empty(&self, pos: usize) -> T {
         let (cell, stamp) = (self.cell(pos), self.lap_later(self.lap(pos)));
         // SAFETY: the caller's promise.
@@ -151,12 +151,12 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn capacity(&self) -> usize {
         self.storage.cells().len()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn view(&self) -> View<'_, T> {
         View {
             cells: self.storage.cells(),
@@ -168,7 +168,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     ///
     /// It calls `prepare` with their number first. Only with `PATIENT` may it pause.
     /// With `SOLE` the caller has the side to itself.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn claim<const PUSH: bool, const SOLE: bool, const PATIENT: bool>(
         &self,
         view: &View<'_, T>,
@@ -222,33 +222,35 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         })
     }
 
-    #[inline(always)]
-    fn put<const PATIENT: bool>(&self, value: T) -> Result<(), T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put<const PATIENT: bool>(&self, from: &mut Option<T>) -> bool {
         let view = self.view();
-        let Some(claim) = self.claim::<true, false, PATIENT>(&view, 1, |_| ()) else {
-            return Err(value);
-        };
-        // SAFETY: the cell is claimed.
-        unsafe { view.fill(claim.pos, value) };
-        Ok(())
+        if from.is_none() {
+            return false;
+        }
+        let claim = self.claim::<true, false, PATIENT>(&view, 1, |_| ());
+        // SAFETY: the cell is claimed, and there is a value.
+        claim
+            .map(|claim| unsafe { view.fill(claim.pos, from) })
+            .is_some()
     }
 
-    pub(super) fn try_push(&self, mut value: T) -> Result<(), TryPushError<T>> {
-        let view = self.view();
-        loop {
+    pub(super) fn try_push(&self, value: T) -> Result<(), TryPushError<T>> {
+        let (view, mut slot) = (self.view(), Some(value));
+        let refusal: fn(T) -> TryPushError<T> = loop {
             let pos = self.tail.load();
-            let Err(back) = self.put::<false>(value) else {
+            if self.put::<false>(&mut slot) {
                 return Ok(());
-            };
+            }
             if self.push_status(false) == Status::Blocked {
-                return Err(TryPushError::Full(back));
+                break TryPushError::Full;
             }
             // There is room, so a cell that is still not ready has a peer inside.
             if !view.awaits::<true>(pos) && self.tail.load() == pos {
-                return Err(TryPushError::Busy(back));
+                break TryPushError::Busy;
             }
-            value = back;
-        }
+        };
+        slot.map(refusal).map_or(Ok(()), Err)
     }
 
     pub(super) fn try_pop(&self) -> Result<T, TryPopError> {
@@ -273,17 +275,17 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     ///
     /// It claims the tail first, as that is what can fail, and then the head, which is in the
     /// same cell. In between the ring is over-full, and other producers take it to be busy.
-    pub(crate) fn force_push(&self, mut value: T) -> Result<Option<T>, T> {
+    pub(crate) fn force_push(&self, value: T) -> Result<Option<T>, T> {
         let view = self.view();
         let mut backoff = Backoff::default();
+        let mut slot = Some(value);
         loop {
-            let Err(back) = self.put::<false>(value) else {
+            if self.put::<false>(&mut slot) {
                 return Ok(None);
-            };
-            value = back;
+            }
             let tail = self.tail.load();
             if tail & CLOSED != 0 {
-                return Err(value);
+                return slot.map_or(Ok(None), Err);
             }
             let head = self.head.load();
             if view.lap_later(head) == tail
@@ -301,7 +303,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
                     None
                 };
                 // SAFETY: the cell is claimed as a producer, and vacant either way.
-                unsafe { view.fill(tail, value) };
+                unsafe { view.fill(tail, &mut slot) };
                 return Ok(evicted);
             }
             backoff.snooze();
@@ -320,7 +322,7 @@ impl<T, S: Storage<Item = T>> super::Batches for Ring<S> {
         };
         for value in values.drain(..count) {
             // SAFETY: the cell is one of those claimed.
-            unsafe { view.fill(pos, value) };
+            unsafe { view.fill(pos, &mut Some(value)) };
             pos = view.next(pos);
         }
         count
@@ -349,12 +351,12 @@ impl<T, S: Storage<Item = T>> super::Batches for Ring<S> {
 impl<T, S: Storage<Item = T>> SharedQueue for Ring<S> {
     type Item = T;
 
-    #[inline(always)]
-    fn offer(&self, value: T) -> Result<(), T> {
-        self.put::<true>(value)
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&self, from: &mut Option<T>) -> bool {
+        self.put::<true>(from)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn take<const SOLE: bool>(&self) -> Option<T> {
         let view = self.view();
         let claim = self.claim::<false, SOLE, true>(&view, 1, |_| ())?;
@@ -415,12 +417,12 @@ pub(crate) struct Heap<T> {
 unsafe impl<T> Storage for Heap<T> {
     type Item = T;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn cells(&self) -> &[Cell<T>] {
         self.cells.as_slice()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn lap(&self) -> usize {
         self.lap
     }
@@ -484,7 +486,7 @@ mod tests {
         // SAFETY: the pop is not `SOLE`, and the cell was claimed above.
         let popped = waits_for(
             move || unsafe { peer.pop::<false>() },
-            || unsafe { ring.view().fill(frozen.pos, 1) },
+            || unsafe { ring.view().fill(frozen.pos, &mut Some(1)) },
         );
         assert_eq!(popped, Some(1));
     }

@@ -47,12 +47,12 @@ impl<T> Buffer<T> {
         Layout::from_size_align(size, align_of::<T>().max(LINE)).ok()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn len(&self) -> usize {
         self.len
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn slots(&self) -> SlotPtr<T> {
         SlotPtr {
             ptr: self.ptr,

@@ -33,7 +33,7 @@ pub(crate) const PREFETCHES: bool = cfg!(all(
 ));
 
 /// Asks for the line at `address`, to own it if `WRITE` and to share it otherwise.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn prefetch<const WRITE: bool>(address: *const u8) {
     #[allow(unused_macros)]
     macro_rules! hint {

@@ -15,7 +15,7 @@ mod slot;
 pub use backoff::Backoff;
 #[cfg(feature = "alloc")]
 pub(crate) use {buffer::Buffer, lock::Lock};
-pub(crate) use {core::sync::atomic::Ordering, slot::SlotPtr};
+pub(crate) use {core::sync::atomic::Ordering, slot::SlotPtr, slot::move_out};
 
 cfg_select! {
     slipring_loom => {

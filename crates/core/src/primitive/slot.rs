@@ -28,7 +28,7 @@ impl<T> SlotPtr<T> {
     }
 
     /// Moves on by `count` slots. It wraps, and may leave the array and come back.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn offset(self, count: usize) -> Self {
         Self {
             ptr: self.ptr.wrapping_add(count),
@@ -37,7 +37,7 @@ impl<T> SlotPtr<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn address(self) -> *const u8 {
         self.ptr.cast()
     }
@@ -47,7 +47,7 @@ impl<T> SlotPtr<T> {
     /// # Safety
     ///
     /// The slots lie in one live array, and no other thread is using them.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn access(self, len: usize) -> *mut [MaybeUninit<T>] {
         #[cfg(slipring_loom)]
         for index in 0..len {
@@ -62,9 +62,28 @@ impl<T> SlotPtr<T> {
     /// # Safety
     ///
     /// As for [`Self::access`].
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn get(self) -> *mut T {
         // SAFETY: the caller's promise.
         unsafe { self.access(1).cast() }
+    }
+}
+
+/// Moves the value in `from`, if any, to `to`.
+///
+/// Values go down to the queues by reference, because an unoptimised build copies one on the stack
+/// at each move, and a few dozen copies of a large one overflow it.
+///
+/// # Safety
+///
+/// `to` is valid for a write.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) unsafe fn move_out<T>(from: &mut Option<T>, to: *mut T) {
+    if let Some(value) = from {
+        // SAFETY: the caller's promise. `from` is overwritten without a drop, so the value moves.
+        unsafe {
+            to.copy_from_nonoverlapping(value, 1);
+            core::ptr::write(from, None);
+        }
     }
 }

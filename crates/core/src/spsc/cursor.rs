@@ -175,13 +175,13 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn header(&self) -> &Header {
         // SAFETY: `new`'s caller promised that the header outlives this end.
         unsafe { self.header.as_ref() }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn side(&self, writer: bool) -> &Published {
         if writer {
             &self.header().writer
@@ -191,12 +191,12 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
     }
 
     /// Hands the slots that this end has passed to its peer.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn publish(&mut self) {
         Self::publish_in(self.header(), self.pos);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn publish_in(header: &Header, pos: usize) {
         let mine = if WRITES {
             &header.writer
@@ -212,7 +212,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
     ///
     /// Every load comes before the first store. Where speculative store bypass is switched off, as
     /// on many virtual machines, a load waits for the addresses of all earlier stores.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step<R>(&mut self, use_slot: impl FnOnce(SlotPtr<T>) -> R) -> R {
         let (header, slot, next) = (self.header, self.next_slot(), self.pos.wrapping_add(1));
         let result = use_slot(slot);
@@ -223,7 +223,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
         result
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn load_limit(&self) -> usize {
         // Acquire: pairs with the release store in the peer's `publish_in`.
         let peer = self.side(!WRITES).position.load(Acquire);
@@ -234,7 +234,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn until(&self, position: usize) -> usize {
         position.wrapping_sub(self.pos)
     }
@@ -267,7 +267,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
     }
 
     /// Moves `stop` on from `pos`, unless the queue is full (for a writer) or empty.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn refill(&mut self) -> bool {
         if self.pos != self.limit || !self.slip.is_calm() {
             return self.refill_slowly();
@@ -304,7 +304,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
     }
 
     /// Prefetches within the next `run` slots, and returns how many to use before the next round.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn prefetch(&mut self, run: usize) -> usize {
         let ahead = run.min(AHEAD / Self::SIZE);
         let done = Some(self.until(self.fetched))
@@ -377,7 +377,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
     }
 
     /// The slot at `pos`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn next_slot(&self) -> SlotPtr<T> {
         self.base.offset(self.pos)
     }
@@ -414,14 +414,25 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
 }
 
 impl<T, K: Track<Item = T>> Writer<K> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn push(&mut self, value: T) -> Result<(), T> {
-        if self.pos == self.stop && !self.refill() {
-            return Err(value);
+        let mut slot = Some(value);
+        self.offer(&mut slot);
+        match slot {
+            None => Ok(()),
+            Some(value) => Err(value),
         }
-        // SAFETY: `pos` is before `stop`, so the slot is in the segment, vacant, and this end's.
-        self.step(|slot| unsafe { slot.get().write(value) });
-        Ok(())
+    }
+
+    /// Pushes the value in `from` if there is room, and returns whether it did.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn offer(&mut self, from: &mut Option<T>) -> bool {
+        let room = from.is_some() && (self.pos != self.stop || self.refill());
+        if room {
+            // SAFETY: `pos` is before `stop`, so the slot is in the segment, vacant, and this end's.
+            self.step(|slot| unsafe { crate::primitive::move_out(from, slot.get()) });
+        }
+        room
     }
 
     #[inline]
@@ -453,7 +464,7 @@ impl<T, K: Track<Item = T>> Writer<K> {
 }
 
 impl<T, K: Track<Item = T>> Reader<K> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn pop(&mut self) -> Option<T> {
         if self.pos == self.stop && !self.refill() {
             return None;

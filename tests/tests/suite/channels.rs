@@ -1,0 +1,137 @@
+//! What every channel does without waiting.
+
+use futures::executor::block_on;
+use slipring_sync::{RecvError, SendError, TryRecvError, TrySendError};
+use slipring_tests::channel::{Topology, channels};
+use slipring_tests::probe::{Ledger, OnDrop};
+use slipring_tests::{each, on};
+use std::collections::VecDeque;
+
+#[test]
+fn random_operations_match_a_deque_and_disconnection_drains() {
+    each(
+        channels(&[Some(1), Some(2), Some(3), Some(7), Some(1000), None]),
+        |channel| {
+            let (mut tx, mut rx) = channel.open();
+            let (mut rng, mut model) = (fastrand::Rng::with_seed(3), VecDeque::new());
+            for step in 0..600_usize {
+                let room = channel.capacity.unwrap_or(usize::MAX) - model.len();
+                match rng.u8(..4) {
+                    0 if room == 0 => assert_eq!(tx.try_send(step), Err(TrySendError::Full(step))),
+                    0 => {
+                        tx.try_send(step).unwrap();
+                        model.push_back(step);
+                    }
+                    1 => assert_eq!(rx.try_recv(), model.pop_front().ok_or(TryRecvError::Empty)),
+                    2 => {
+                        let mut batch: Vec<_> = (step..step + rng.usize(..150).min(room)).collect();
+                        model.extend(&batch);
+                        block_on(tx.send_many(&mut batch)).unwrap();
+                        assert!(batch.is_empty());
+                    }
+                    _ => {
+                        let limit = if model.is_empty() {
+                            0
+                        } else {
+                            rng.usize(..120)
+                        };
+                        let (mut batch, ready) = (vec![0], limit.min(model.len()));
+                        let count = block_on(rx.recv_many(&mut batch, limit)).unwrap();
+                        assert!((ready.min(1)..=ready).contains(&count));
+                        assert!(model.drain(..count).eq(batch.drain(1..)));
+                    }
+                }
+                let fill = (
+                    model.len(),
+                    model.is_empty(),
+                    Some(model.len()) == channel.capacity,
+                    channel.capacity,
+                );
+                assert_eq!((tx.fill(), rx.fill()), (fill, fill));
+            }
+            drop(tx);
+            assert!(rx.is_disconnected());
+            assert!(std::iter::from_fn(|| block_on(rx.recv()).ok()).eq(model));
+            assert_eq!(rx.try_recv(), Err(TryRecvError::Disconnected));
+        },
+    );
+}
+
+#[test]
+fn last_receiver_drops_the_queue_and_later_sends_come_back() {
+    each(channels(&[Some(7), None]), |channel| {
+        let ((mut tx, rx), mut ledger) = (channel.open(), Ledger::default());
+        (0..channel.capacity.unwrap_or(1500))
+            .for_each(|_| tx.try_send(ledger.value(false)).unwrap());
+        drop(rx.fork());
+        assert!(ledger.dropped(0..=0));
+        drop(rx);
+        assert!(ledger.dropped(1..=1));
+        let back = block_on(tx.send(ledger.value(false)))
+            .unwrap_err()
+            .into_inner();
+        let mut batch = vec![back];
+        assert_eq!(block_on(tx.send_many(&mut batch)), Err(SendError(())));
+        assert_eq!(batch.len(), 1);
+    });
+}
+
+#[test]
+fn message_may_hold_and_use_a_sender_of_its_own_channel() {
+    each(
+        channels(&[Some(2), None]).filter(|c| c.topology != Topology::Spsc),
+        |channel| {
+            let (mut tx, rx) = channel.open();
+            let mut inner = tx.fork().unwrap();
+            tx.try_send(OnDrop::new(move || {
+                assert!(inner.try_send(OnDrop::new(|| ())).is_err())
+            }))
+            .unwrap();
+            drop(rx);
+            assert_eq!(tx.close(), Some(false));
+        },
+    );
+}
+
+#[test]
+fn close_counts_and_weak_senders() {
+    macro_rules! check {
+        ($m:ident) => {
+            for mut ends in [$m::bounded(2), $m::unbounded()] {
+                let (tx, rx) = (&ends.0, &mut ends.1);
+                let weak = tx.downgrade();
+                let other = weak.upgrade().unwrap();
+                assert_eq!((rx.sender_count(), tx.receiver_count()), (2, 1));
+                assert!(tx.same_channel(&other) && !tx.same_channel(&$m::unbounded().0));
+                other.try_send(1).unwrap();
+                assert!(rx.close() && !tx.close() && weak.upgrade().is_none());
+                assert_eq!(tx.try_send(2), Err(TrySendError::Disconnected(2)));
+                assert_eq!(
+                    (rx.try_recv(), rx.try_recv()),
+                    (Ok(1), Err(TryRecvError::Disconnected))
+                );
+            }
+            let (tx, rx) = $m::bounded::<u8>(1);
+            let weak = tx.downgrade();
+            drop(tx);
+            assert!(rx.is_disconnected() && weak.upgrade().is_none());
+        };
+    }
+    on!(slipring_sync::{mpsc, mpmc} as m, { check!(m); });
+    on!(slipring_async::{mpsc, mpmc} as m, { check!(m); });
+}
+
+#[test]
+fn ends_and_errors_have_their_traits() {
+    fn end<E: Send + Sync + Unpin + std::panic::UnwindSafe + std::fmt::Debug>(end: E) {
+        assert!(format!("{end:?}").contains("capacity"));
+    }
+    struct Awkward(
+        std::marker::PhantomData<(std::cell::Cell<&'static mut u8>, std::marker::PhantomPinned)>,
+    );
+    on!(slipring_sync::{spsc, mpsc, mpmc} as m, { end(m::bounded::<Awkward>(1)); });
+    on!(slipring_async::{spsc, mpsc, mpmc} as m, { end(m::bounded::<Awkward>(1)); });
+    let errors: [&dyn std::error::Error; 2] =
+        [&SendError(Awkward(std::marker::PhantomData)), &RecvError];
+    assert_ne!(errors[0].to_string(), errors[1].to_string());
+}

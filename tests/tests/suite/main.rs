@@ -1,0 +1,8 @@
+//! The promises of the three crates, checked through their public API.
+
+mod blocking;
+mod channels;
+mod pipes;
+mod queues;
+mod races;
+mod tasks;

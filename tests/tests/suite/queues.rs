@@ -1,0 +1,213 @@
+//! The raw queues.
+
+use slipring_core::{TryPopError, TryPushError, mpmc, spsc};
+use slipring_tests::probe::Ledger;
+use slipring_tests::queue::queues;
+use slipring_tests::{each, on, panic_of, scaled};
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+#[test]
+fn random_operations_match_a_deque_at_exact_capacity() {
+    each(
+        queues(&[Some(1), Some(2), Some(3), Some(7), Some(1000), None]),
+        |queue| {
+            queue.pair(|mut tx, mut rx| {
+                let (mut rng, mut model) = (fastrand::Rng::with_seed(1), VecDeque::new());
+                for step in 0..12_000_usize {
+                    // Long spells of filling and draining reach both limits.
+                    if (rng.u8(..10) > 0) != (step / 2000 % 2 == 0) {
+                        assert_eq!(rx.pop(), model.pop_front());
+                    } else if Some(model.len()) == queue.capacity {
+                        assert_eq!(tx.push(step), Err(step));
+                    } else {
+                        assert_eq!(tx.push(step), Ok(()));
+                        model.push_back(step);
+                    }
+                    assert_eq!((tx.len(), rx.len()), (model.len(), model.len()));
+                }
+            });
+        },
+    );
+}
+
+fn drop_part_full(explosive: bool) {
+    each(queues(&[Some(7), Some(1000), None]), |queue| {
+        for producer_first in [false, true] {
+            let (mut ledger, room) = (Ledger::default(), queue.capacity.unwrap_or(1500));
+            let panic = panic_of(|| {
+                queue.pair(|mut tx, mut rx| {
+                    for _ in 0..room + 3 {
+                        tx.push(ledger.value(false)).unwrap();
+                        rx.pop().unwrap();
+                    }
+                    (1..room).for_each(|n| tx.push(ledger.value(explosive && n == 3)).unwrap());
+                    if producer_first { drop(tx) } else { drop(rx) }
+                })
+            });
+            assert_eq!(panic.as_deref(), explosive.then_some("destructor"));
+            assert!(ledger.dropped(usize::from(!explosive)..=1));
+        }
+    });
+}
+
+#[test]
+fn queued_values_drop_once_whichever_end_goes_first() {
+    drop_part_full(false);
+}
+
+#[test]
+fn panicking_destructor_drops_nothing_twice_and_leaks_on_purpose() {
+    drop_part_full(true);
+}
+
+#[test]
+fn zero_sized_values_are_counted() {
+    static DROPS: AtomicUsize = AtomicUsize::new(0);
+    struct Unit;
+    impl Drop for Unit {
+        fn drop(&mut self) {
+            DROPS.fetch_add(1, SeqCst);
+        }
+    }
+    each(queues(&[Some(7), None]), |queue| {
+        queue.pair(|mut tx, mut rx| {
+            let accepted = (0..3000).filter(|_| tx.push(Unit).is_ok()).count();
+            assert_eq!(accepted, queue.capacity.unwrap_or(3000));
+            assert!(rx.pop().is_some());
+        });
+        assert_eq!(DROPS.swap(0, SeqCst), 3000);
+    });
+}
+
+#[test]
+fn peek_lends_large_aligned_values_in_place() {
+    #[repr(align(256))]
+    struct Large([u8; 1 << 16]);
+    on!(slipring_sync::{spsc, mpsc} as m, {
+        for mut ends in [m::bounded(1024), m::unbounded()] {
+            let (tx, rx) = (&mut ends.0, &mut ends.1);
+            assert!(rx.peek().is_none());
+            for n in 0..40 {
+                assert!(tx.try_send(Large([n; 1 << 16])).is_ok());
+                assert_eq!(rx.peek().map(|large| std::ptr::from_ref(large).addr() % 256), Some(0));
+                assert_eq!(rx.try_recv().unwrap().0[65_535], n);
+            }
+        }
+    });
+}
+
+#[test]
+fn bad_capacity_is_an_error_or_a_clear_panic() {
+    macro_rules! check {
+        ($fallible:path, $panicking:path) => {
+            for capacity in [0, usize::MAX, 1 << 45] {
+                let error = $fallible(capacity).map(drop).unwrap_err().to_string();
+                assert!(error.contains("capacity"), "{error}");
+                assert!(panic_of(|| $panicking(capacity)).unwrap().contains(&error));
+            }
+        };
+    }
+    check!(mpmc::Queue::<u64>::try_new, mpmc::Queue::<u64>::new);
+    on!(slipring_core::{spsc, mpsc} as m, { check!(m::try_bounded::<u64>, m::bounded::<u64>); });
+    on!(slipring_sync::{spsc, mpsc, mpmc} as m, { check!(m::try_bounded::<u64>, m::bounded::<u64>); });
+    on!(slipring_async::{spsc, mpsc, mpmc} as m, { check!(m::try_bounded::<u64>, m::bounded::<u64>); });
+}
+
+#[test]
+fn slices_and_chunks_match_a_deque() {
+    each([1, 3, 7, 100], |capacity| {
+        let (mut tx, mut rx) = spsc::bounded::<u32>(capacity);
+        let (mut rng, mut model) = (fastrand::Rng::with_seed(2), VecDeque::new());
+        for _ in 0..scaled(3000) {
+            let max = rng.usize(..capacity + 2);
+            let mut values: Vec<_> = (0..max).map(|_| rng.u32(..)).collect();
+            let (room, ready) = (max.min(capacity - model.len()), max.min(model.len()));
+            match rng.u8(..3) {
+                0 => assert_eq!(tx.push_slice(&values), room),
+                1 => assert_eq!(
+                    tx.write_chunk_uninit(max).fill_from_iter(values.clone()),
+                    room
+                ),
+                _ => {
+                    let mut chunk = tx.write_chunk(max);
+                    let (front, back) = chunk.as_mut_slices();
+                    front
+                        .iter_mut()
+                        .chain(back)
+                        .zip(&values)
+                        .for_each(|(slot, value)| *slot = *value);
+                    chunk.commit(room);
+                }
+            }
+            model.extend(&values[..room]);
+            values.truncate(ready);
+            match rng.u8(..3) {
+                0 => assert_eq!(rx.pop_slice(&mut values), ready),
+                1 => values = rx.read_chunk(ready).collect(),
+                _ => {
+                    let chunk = rx.read_chunk(max);
+                    let (front, back) = chunk.as_slices();
+                    values = [front, back].concat()[..ready].to_vec();
+                    chunk.commit(ready);
+                }
+            }
+            assert!(model.drain(..ready).eq(values));
+            assert_eq!(rx.peek(), model.front());
+        }
+    });
+}
+
+#[test]
+fn chunks_survive_panics_and_forgetting_and_leaks_on_purpose() {
+    let mut ledger = Ledger::default();
+    let (mut tx, mut rx) = spsc::bounded(8);
+    (0..4).for_each(|n| tx.push(ledger.value(n == 1)).unwrap());
+    assert!(panic_of(|| rx.read_chunk(3).commit(3)).is_some());
+    assert!(panic_of(|| rx.read_chunk(1).commit(2)).is_some());
+    let values = (0..3).map(|n| {
+        if n < 2 {
+            ledger.value(false)
+        } else {
+            panic!("iterator")
+        }
+    });
+    assert!(panic_of(|| tx.write_chunk_uninit(3).fill_from_iter(values)).is_some());
+    tx.push(ledger.value(false)).unwrap();
+    let mut chunk = rx.read_chunk(2);
+    assert!(chunk.next().is_some());
+    let _forgotten = std::mem::ManuallyDrop::new(chunk);
+    drop((tx, rx));
+    assert!(ledger.dropped(0..=1));
+}
+
+#[test]
+fn static_ring_splits_once_by_reference_and_keeps_its_values() {
+    let mut queue = spsc::StaticQueue::<u8, 2>::new();
+    queue.try_split().unwrap().0.push(1).unwrap();
+    assert!(queue.try_split().is_none());
+    let (tx, mut rx) = queue.split();
+    assert!(!rx.is_disconnected());
+    drop(tx);
+    assert!(rx.is_disconnected());
+    assert_eq!(rx.pop(), Some(1));
+}
+
+#[test]
+fn force_push_evicts_only_the_oldest() {
+    let queue = mpmc::Queue::new(3);
+    assert_eq!(queue.try_pop(), Err(TryPopError::Empty));
+    (0..20_u8).for_each(|n| assert_eq!(queue.force_push(n), n.checked_sub(3)));
+    assert_eq!(queue.try_push(0), Err(TryPushError::Full(0)));
+    assert_eq!(queue.try_pop(), Ok(17));
+}
+
+#[test]
+fn extend_keeps_what_came_before_a_panic() {
+    on!(slipring_core::{spsc, mpsc} as m, {
+        let (mut tx, mut rx) = m::unbounded();
+        assert!(panic_of(|| tx.extend((0..2000).inspect(|&n| assert!(n < 1500)))).is_some());
+        tx.extend([1500]);
+        assert!(std::iter::from_fn(|| rx.pop()).eq(0..=1500));
+    });
+}
