@@ -23,7 +23,7 @@ use slipring_core::{TryPopError, TryPushError, mpmc, spsc};
 
 const SAMPLE_COUNT: u32 = 20_000;
 const EVENTS_EACH: usize = 16_384;
-const TICK_CYCLES: u32 = 997;
+const TICK_CYCLES: u32 = 499;
 
 static SAMPLES: spsc::StaticQueue<u8, 64> = spsc::StaticQueue::new();
 static EVENTS: mpmc::StaticQueue<Event, 5> = mpmc::StaticQueue::new();
@@ -145,9 +145,14 @@ fn main() -> ! {
             assert_eq!(byte, sample(received), "sample {received} is wrong");
             received += 1;
         }
-        // Bursts fill and empty the queue, which is when both peers want the same cell.
-        (0..EVENTS.capacity()).for_each(|_| peer.push());
-        (0..EVENTS.capacity()).for_each(|_| peer.pop());
+        // Both peers want the same cell when the queue is empty or full, so take turns at each.
+        let burst = if received % 4 == 0 {
+            EVENTS.capacity()
+        } else {
+            1
+        };
+        (0..burst).for_each(|_| peer.push());
+        (0..=burst).for_each(|_| peer.pop());
     }
     clock.disable_interrupt();
     while let Some(event) = EVENTS.pop() {

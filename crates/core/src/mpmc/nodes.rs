@@ -173,7 +173,7 @@ impl<T> Nodes<T> {
         let node = unsafe { &*node };
         let fresh = || Node::new(Self::CELLS);
         if node.cells.as_slice().len() < Self::CELLS {
-            (0..Growth::<Cell<T>>::AHEAD).for_each(|_| drop(self.spares.push(fresh())));
+            (0..=Growth::<Cell<T>>::AHEAD).for_each(|_| drop(self.spares.push(fresh())));
         }
         // SAFETY: the pop is not `SOLE`.
         let next = Box::into_raw(unsafe { self.spares.pop::<false>() }.unwrap_or_else(fresh));
