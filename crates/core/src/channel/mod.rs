@@ -163,7 +163,8 @@ pub fn step<H: Handle, R>(
             Status::Disconnected => {}
         }
     }
-    ticket.owes = false;
+    // This uses one wake-up. Leaving passes on the others.
+    ticket.owes = ticket.owes.saturating_sub(1);
     end.waiters().leave(ticket);
     Step::Done(result)
 }
@@ -174,7 +175,7 @@ fn prepare_to_sleep<R>(end: &(impl End + ?Sized), ticket: &mut Ticket, waker: &W
     if end.status(true) != Status::Blocked {
         return Step::Retry;
     }
-    ticket.owes = false;
+    ticket.owes = 0;
     // This side is blocked, so the other is not. If some of it still sleeps, its wake-ups went to
     // futures that may never be polled again, and nobody else would wake it.
     if end.peer_waiters().any() {

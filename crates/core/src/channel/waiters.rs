@@ -30,8 +30,9 @@ pub(super) fn fence() {
 pub struct Ticket {
     key: Option<usize>,
     interest: Interest,
-    /// It has had a wake-up, and has neither used it nor found that there was nothing to do.
-    pub(super) owes: bool,
+    /// The wake-ups that it has had, and has neither used nor found to have nothing behind them.
+    /// A wait that lines up again while it retries can collect several.
+    pub(super) owes: u32,
     /// It has been first in line, and returns there if another end beat it to the queue.
     senior: bool,
 }
@@ -47,12 +48,12 @@ impl Ticket {
     /// Whether leaving would do anything.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_active(&self) -> bool {
-        self.key.is_some() | self.owes
+        self.key.is_some() | (self.owes > 0)
     }
 
     fn note_wake_up(&mut self) {
-        self.owes = self.interest == Interest::Counted;
-        self.senior = self.owes;
+        self.senior = self.interest == Interest::Counted;
+        self.owes = self.owes.saturating_add(u32::from(self.senior));
     }
 }
 
@@ -224,8 +225,8 @@ impl Waiters {
                 None
             }),
         });
-        if old.owes {
-            self.wake(1);
+        if old.owes > 0 {
+            self.wake(old.owes as usize);
         }
         drop(stale);
     }

@@ -326,6 +326,13 @@ impl<T> Nodes<T> {
         // SAFETY: only the caller may free the node.
         let (next, cells) = unsafe { ((*node).next.load(Relaxed), (*node).cells.as_slice()) };
         self.head.node.store(next, Relaxed);
+        if !SOLE {
+            // A limit that was never renewed would look valid again after the wrap-around.
+            // Release: pairs with the acquire load in `claimed`. The tail has turned already.
+            self.head
+                .limit
+                .store(Self::lap(pos).wrapping_add(Self::LAP), Release);
+        }
         // Release: pairs with the acquire in `Position::load`, so the new node is seen with its lap.
         self.head
             .position
