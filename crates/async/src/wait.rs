@@ -4,7 +4,7 @@ use crate::budget::Budget;
 use crate::{RecvError, SendError};
 use alloc::vec::Vec;
 use core::future::poll_fn;
-use core::task::{Context, Poll};
+use core::task::{Context, Poll, Waker};
 use slipring_core::channel::{
     Backoff, End, Handle, Interest, Outbox, Receives, Sends, Step, Ticket, some, step, watch,
 };
@@ -57,10 +57,20 @@ impl<'a, H: Handle> Waiting<'a, H> {
         cx: &mut Context<'_>,
         mut attempt: impl FnMut(&mut H) -> Option<R>,
     ) -> Poll<Option<R>> {
+        self.poll_steps(cx, |end, ticket, waker| {
+            step(end, ticket, waker, &mut attempt)
+        })
+    }
+
+    fn poll_steps<R>(
+        &mut self,
+        cx: &mut Context<'_>,
+        mut step: impl FnMut(&mut H, &mut Ticket, &Waker) -> Step<R>,
+    ) -> Poll<Option<R>> {
         self.budget.charge(cx, |cx| {
             let mut backoff = Backoff::default();
             loop {
-                match step(&mut self.end, &mut self.ticket, cx.waker(), &mut attempt) {
+                match step(&mut self.end, &mut self.ticket, cx.waker()) {
                     Step::Done(output) => return Poll::Ready(output),
                     Step::Sleep => return Poll::Pending,
                     Step::Retry if !backoff.has_napped() => backoff.snooze(),
@@ -76,16 +86,7 @@ impl<'a, H: Handle> Waiting<'a, H> {
     /// Waits until the channel is disconnected.
     pub(crate) async fn closed(mut self) {
         self.ticket = Ticket::new(Interest::Disconnection);
-        poll_fn(|cx| {
-            self.budget.charge(cx, |cx| {
-                if watch(&*self.end, &mut self.ticket, cx.waker()) {
-                    Poll::Ready(())
-                } else {
-                    Poll::Pending
-                }
-            })
-        })
-        .await;
+        poll_fn(|cx| self.poll_steps(cx, |end, ticket, waker| watch(&**end, ticket, waker))).await;
     }
 }
 

@@ -1,6 +1,7 @@
 //! Putting a thread to sleep, and the waker that ends the sleep.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::task::{Wake, Waker};
 use std::time::Duration;
 
@@ -9,9 +10,9 @@ cfg_select! {
         pub(crate) use loom::thread::yield_now;
 
         /// Loom's own `park` loses a token that comes while the thread waits for a lock.
-        pub(crate) struct Parker(loom::sync::Notify);
+        struct Thread(loom::sync::Notify);
 
-        impl Parker {
+        impl Thread {
             fn current() -> Self {
                 Self(loom::sync::Notify::new())
             }
@@ -21,7 +22,7 @@ cfg_select! {
             }
 
             /// Loom has no clock, so a timed sleep ends once the other threads have had a turn.
-            pub(crate) fn park(&self, timeout: Option<Duration>) {
+            fn park(&self, timeout: Option<Duration>) {
                 if timeout.is_some() { yield_now() } else { self.0.wait() }
             }
         }
@@ -29,9 +30,9 @@ cfg_select! {
     _ => {
         pub(crate) use std::thread::yield_now;
 
-        pub(crate) struct Parker(std::thread::Thread);
+        struct Thread(std::thread::Thread);
 
-        impl Parker {
+        impl Thread {
             fn current() -> Self {
                 Self(std::thread::current())
             }
@@ -40,30 +41,52 @@ cfg_select! {
                 self.0.unpark();
             }
 
-            /// Sleeps until woken, or for `timeout`. It may return early.
-            pub(crate) fn park(&self, timeout: Option<Duration>) {
+            fn park(&self, timeout: Option<Duration>) {
                 timeout.map_or_else(std::thread::park, std::thread::park_timeout);
             }
         }
     }
 }
 
+pub(crate) struct Parker {
+    thread: Thread,
+    woken: AtomicBool,
+}
+
+impl Parker {
+    fn fresh() -> Arc<Self> {
+        Arc::new(Self {
+            thread: Thread::current(),
+            woken: AtomicBool::new(false),
+        })
+    }
+
+    /// Sleeps for up to `timeout`, and returns whether the waker was woken. It may return early.
+    pub(crate) fn park(&self, timeout: Option<Duration>) -> bool {
+        self.thread.park(timeout);
+        // Relaxed: `unpark` orders the store below before the end of the `park` that it causes.
+        self.woken.swap(false, Relaxed)
+    }
+}
+
 impl Wake for Parker {
     fn wake(self: Arc<Self>) {
-        self.unpark();
+        self.woken.store(true, Relaxed);
+        self.thread.unpark();
     }
 }
 
 /// This thread's parker, and a waker for it. It allocates only the first time.
 pub(crate) fn current() -> (Arc<Parker>, Waker) {
-    let fresh = || Arc::new(Parker::current());
     #[cfg(slipring_loom)]
-    let parker = fresh();
+    let parker = Parker::fresh();
     #[cfg(not(slipring_loom))]
     let parker = {
-        thread_local!(static PARKER: Arc<Parker> = Arc::new(Parker::current()));
+        thread_local!(static PARKER: Arc<Parker> = Parker::fresh());
         // The thread-local is gone if this is called from another one's destructor.
-        PARKER.try_with(Arc::clone).unwrap_or_else(|_| fresh())
+        PARKER
+            .try_with(Arc::clone)
+            .unwrap_or_else(|_| Parker::fresh())
     };
     (parker.clone(), parker.into())
 }

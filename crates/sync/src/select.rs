@@ -3,8 +3,8 @@
 #![allow(missing_docs, clippy::missing_panics_doc)]
 
 use crate::wait::{Limit, OnEnd, Operation, run};
-use crate::{RecvError, Wait};
-use slipring_core::channel::{Receives, Step};
+use crate::{RecvError, TryRecvError, Wait};
+use slipring_core::channel::{Receives, Step, try_recv};
 use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 use std::task::Waker;
@@ -14,18 +14,17 @@ pub use std::time::Duration;
 pub trait Arm {
     fn is_on(&self) -> bool;
     fn wait(&self) -> Wait;
-    /// Whether a cheap attempt has filled the slot.
+    /// Whether an attempt has filled the slot.
     fn attempt(&mut self) -> bool;
     fn step(&mut self, waker: &Waker) -> Step<()>;
-    fn is_disconnected(&self) -> bool;
     fn needs_timer(&self) -> bool;
 }
 
-struct Recv<'a, O: Operation> {
-    operation: O,
+struct Recv<'a, H: Receives, F> {
+    operation: OnEnd<H, F>,
     on: bool,
     wait: Wait,
-    slot: &'a mut Option<Result<O::Output, RecvError>>,
+    slot: &'a mut Option<Result<H::Item, RecvError>>,
 }
 
 pub fn arm<H: Receives>(
@@ -41,7 +40,7 @@ pub fn arm<H: Receives>(
     }
 }
 
-impl<O: Operation> Arm for Recv<'_, O> {
+impl<H: Receives, F: FnMut(&mut H) -> Option<H::Item>> Arm for Recv<'_, H, F> {
     fn is_on(&self) -> bool {
         self.on
     }
@@ -51,9 +50,11 @@ impl<O: Operation> Arm for Recv<'_, O> {
     }
 
     fn attempt(&mut self) -> bool {
-        // A disconnected receiver is ready too, and must not lose its turn to the other arms.
-        let message = self.operation.attempt().map(Ok);
-        *self.slot = message.or_else(|| self.is_disconnected().then_some(Err(RecvError)));
+        // Exact, so that an arm which is ready never loses its turn to a later one.
+        *self.slot = match try_recv(&mut self.operation.end) {
+            Err(TryRecvError::Empty) => None,
+            result => Some(result.map_err(|_| RecvError)),
+        };
         self.slot.is_some()
     }
 
@@ -67,10 +68,6 @@ impl<O: Operation> Arm for Recv<'_, O> {
             Step::Yield => Step::Yield,
             Step::Sleep => Step::Sleep,
         }
-    }
-
-    fn is_disconnected(&self) -> bool {
-        self.operation.is_disconnected()
     }
 
     fn needs_timer(&self) -> bool {
@@ -93,10 +90,11 @@ impl Operation for Arms<'_, '_> {
     fn step(&mut self, waker: &Waker) -> Step<()> {
         let mut next = Step::Sleep;
         for arm in self.0.iter_mut().filter(|arm| arm.is_on()) {
-            match (arm.step(waker), &next) {
-                (done @ Step::Done(_), _) => return done,
-                (Step::Sleep, _) | (_, Step::Retry) => {}
-                (sooner, _) => next = sooner,
+            match arm.step(waker) {
+                Step::Sleep => {}
+                Step::Yield => next = Step::Yield,
+                // A message behind a peer's cell comes before the later arms too.
+                ready => return ready,
             }
         }
         next

@@ -1,6 +1,7 @@
 //! The one wait loop, which serves every blocking call: spin, yield, then sleep.
 
-use crate::{Wait, park};
+use crate::Wait;
+use crate::park::{self, Parker};
 use slipring_core::channel::{Backoff, End, Handle, Status, Step, Ticket, step};
 use std::task::Waker;
 use std::time::{Duration, Instant};
@@ -9,8 +10,11 @@ use std::time::{Duration, Instant};
 const SPINS: u32 = if cfg!(slipring_loom) { 0 } else { 64 };
 /// The attempts with a yield between them.
 const YIELDS: u32 = if cfg!(slipring_loom) { 0 } else { 16 };
-/// The first timeout of a sleeper whose flag may be missed. It doubles from there.
+/// The first timeout of a sleeper that may have been overlooked. It doubles from there.
 const FIRST_NAP: Duration = Duration::from_micros(250);
+/// The same after a spin, by when a message that was on its way has all but surely shown. A timer
+/// that is due before the kernel's next tick makes each sleep and each wake-up slower.
+const FIRST_NAP_AFTER_SPIN: Duration = Duration::from_millis(10);
 
 /// Why a wait ended without a result.
 pub(crate) enum Stop {
@@ -35,8 +39,18 @@ pub(crate) trait Operation {
     fn attempt(&mut self) -> Option<Self::Output>;
     /// Makes one attempt, and prepares to sleep if it is blocked.
     fn step(&mut self, waker: &Waker) -> Step<Self::Output>;
+    /// Whether a spin is pointless. It also keeps the other side moving, as a sleep would.
     fn is_disconnected(&self) -> bool;
     fn needs_timer(&self) -> bool;
+
+    /// Makes attempts for a few microseconds.
+    #[inline]
+    fn spin(&mut self) -> Option<Self::Output> {
+        (0..SPINS).find_map(|_| {
+            std::hint::spin_loop();
+            self.attempt()
+        })
+    }
 }
 
 /// Repeats `operation` until it succeeds, its channel is disconnected, or the limit has passed.
@@ -55,15 +69,10 @@ pub(crate) fn run<O: Operation>(
 
     let mut yields: u32 = 0;
     while wait != Wait::Park && (wait == Wait::Spin || yields < YIELDS) && !expired() {
-        for _ in 0..if yields == 0 || wait == Wait::Spin {
-            SPINS
-        } else {
-            0
-        } {
-            std::hint::spin_loop();
-            if let Some(output) = operation.attempt() {
-                return Ok(output);
-            }
+        if (yields == 0 || wait == Wait::Spin)
+            && let Some(output) = operation.spin()
+        {
+            return Ok(output);
         }
         if operation.is_disconnected() {
             break;
@@ -77,7 +86,6 @@ pub(crate) fn run<O: Operation>(
 
     let (parker, waker) = park::current();
     let mut backoff = Backoff::default();
-    let mut nap = operation.needs_timer().then_some(FIRST_NAP);
     loop {
         match operation.step(&waker) {
             Step::Done(output) => return output.ok_or(Stop::Disconnected),
@@ -86,17 +94,43 @@ pub(crate) fn run<O: Operation>(
             _ if expired() => return Err(Stop::Timeout),
             Step::Yield => park::yield_now(),
             Step::Sleep => {
-                parker.park(nap.into_iter().chain(left()).min());
-                nap = nap.map(|nap| nap.saturating_mul(2));
+                if !operation.needs_timer() {
+                    parker.park(left());
+                } else if let Some(output) = doze(operation, wait, &parker, left) {
+                    return Ok(output);
+                }
                 backoff = Backoff::default();
             }
         }
     }
 }
 
+/// Sleeps as a waiter that may have been overlooked, and so makes an attempt now and then.
+///
+/// Without a result, it was woken or has no time `left`.
+fn doze<O: Operation>(
+    operation: &mut O,
+    wait: Wait,
+    parker: &Parker,
+    left: impl Fn() -> Option<Duration>,
+) -> Option<O::Output> {
+    let (mut output, mut nap) = match wait {
+        Wait::Park => (None, FIRST_NAP),
+        _ => (operation.spin(), FIRST_NAP_AFTER_SPIN),
+    };
+    while output.is_none() {
+        let timeout = left().map_or(nap, |left| left.min(nap));
+        if timeout.is_zero() || parker.park(Some(timeout)) {
+            break;
+        }
+        (output, nap) = (operation.attempt(), nap.saturating_mul(2));
+    }
+    output
+}
+
 /// An operation on one end. It leaves the end's waiters when dropped.
 pub(crate) struct OnEnd<H: Handle, F> {
-    end: H,
+    pub(crate) end: H,
     ticket: Ticket,
     attempt: F,
 }
@@ -124,7 +158,7 @@ impl<H: Handle, R, F: FnMut(&mut H) -> Option<R>> Operation for OnEnd<H, F> {
     }
 
     fn is_disconnected(&self) -> bool {
-        self.end.status(false) == Status::Disconnected
+        self.end.status_awake() == Status::Disconnected
     }
 
     fn needs_timer(&self) -> bool {

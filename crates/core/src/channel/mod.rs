@@ -10,7 +10,9 @@
 )]
 
 pub mod error;
+mod line;
 mod list;
+mod seat;
 pub mod shared;
 pub mod spsc;
 mod surface;
@@ -43,6 +45,26 @@ pub trait End {
     fn queued(&self) -> usize;
     fn capacity(&self) -> Option<usize>;
     fn is_disconnected(&self) -> bool;
+
+    /// Wakes one of the other side's waiters, once this side has found itself blocked, and returns
+    /// whether there was one.
+    ///
+    /// The other side is then not blocked. If some of it still sleeps, its wake-ups may have gone
+    /// to futures that are never polled again, and nobody else would wake it.
+    #[inline]
+    fn rescue_peer(&self) -> bool {
+        self.peer_waiters().notify(1)
+    }
+
+    /// The status after a failed attempt, for a caller that does not go to sleep on it.
+    #[inline]
+    fn status_awake(&self) -> Status {
+        let status = self.status(false);
+        if status == Status::Blocked {
+            self.rescue_peer();
+        }
+        status
+    }
 
     /// Gives up [`Self::ticket`].
     fn stop_waiting(&mut self) {
@@ -89,19 +111,19 @@ pub fn some(count: usize) -> Option<usize> {
 /// Attempts until it succeeds or the status is exact, and says whether the end was only blocked.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn attempt_exactly<H: Handle, R>(
-    mut end: H,
+    end: &mut H,
     blocked: &mut bool,
     attempt: impl FnMut(&mut H) -> Option<R>,
 ) -> Option<R> {
-    persist(&mut end, attempt, |end| {
-        let status = end.status(false);
+    persist(end, attempt, |end| {
+        let status = end.status_awake();
         *blocked = status == Status::Blocked;
         status
     })
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn try_send<H: Sends>(end: H, message: H::Item) -> Result<(), TrySendError<H::Item>> {
+pub fn try_send<H: Sends>(end: &mut H, message: H::Item) -> Result<(), TrySendError<H::Item>> {
     let (mut slot, mut full) = (Some(message), false);
     attempt_exactly(
         end,
@@ -120,7 +142,7 @@ pub fn try_send<H: Sends>(end: H, message: H::Item) -> Result<(), TrySendError<H
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn try_recv<H: Receives>(end: H) -> Result<H::Item, TryRecvError> {
+pub fn try_recv<H: Receives>(end: &mut H) -> Result<H::Item, TryRecvError> {
     let mut empty = false;
     let message = attempt_exactly(
         end,
@@ -165,33 +187,30 @@ pub fn step<H: Handle, R>(
     }
     // This uses one wake-up. Leaving passes on the others.
     ticket.owes = ticket.owes.saturating_sub(1);
+    ticket.senior = false;
     end.waiters().leave(ticket);
     Step::Done(result)
 }
 
 fn prepare_to_sleep<R>(end: &(impl End + ?Sized), ticket: &mut Ticket, waker: &Waker) -> Step<R> {
-    end.waiters().enlist(ticket, waker);
-    waiters::fence();
-    if end.status(true) != Status::Blocked {
+    if !end.waiters().enlist(ticket, waker) || end.status(true) != Status::Blocked {
         return Step::Retry;
     }
     ticket.owes = 0;
-    // This side is blocked, so the other is not. If some of it still sleeps, its wake-ups went to
-    // futures that may never be polled again, and nobody else would wake it.
-    if end.peer_waiters().any() {
-        end.peer_waiters().wake(1);
-        return Step::Yield;
+    if end.rescue_peer() {
+        Step::Yield
+    } else {
+        Step::Sleep
     }
-    Step::Sleep
 }
 
-/// Whether the channel is disconnected. If not, `waker` is woken when it is.
-///
-/// The ticket's interest is [`Interest::Disconnection`].
-pub fn watch(end: &(impl End + ?Sized), ticket: &mut Ticket, waker: &Waker) -> bool {
-    end.is_disconnected() || {
-        end.waiters().enlist(ticket, waker);
-        end.is_disconnected()
+/// A step of a wait for disconnection. The ticket's interest is [`Interest::Disconnection`].
+pub fn watch(end: &(impl End + ?Sized), ticket: &mut Ticket, waker: &Waker) -> Step<()> {
+    let enlisted = !end.is_disconnected() && end.waiters().enlist(ticket, waker);
+    match (end.is_disconnected(), enlisted) {
+        (true, _) => Step::Done(None),
+        (false, true) => Step::Sleep,
+        (false, false) => Step::Retry,
     }
 }
 

@@ -79,7 +79,7 @@ macro_rules! __channel_surface {
             /// Gives the message back if the channel is full or disconnected.
             #[inline]
             pub fn try_send(&$($tx)? self, message: T) -> Result<(), $crate::channel::error::TrySendError<T>> {
-                $crate::channel::try_send(&$($tx)? self.end, message)
+                $crate::channel::try_send(&mut &$($tx)? self.end, message)
             }
         }
 
@@ -93,7 +93,7 @@ macro_rules! __channel_surface {
             /// If the channel is empty, or empty and disconnected.
             #[inline]
             pub fn try_recv(&$($rx)? self) -> Result<T, $crate::channel::error::TryRecvError> {
-                $crate::channel::try_recv(&$($rx)? self.end)
+                $crate::channel::try_recv(&mut &$($rx)? self.end)
             }
         }
 

@@ -1,21 +1,19 @@
-//! Who waits on one side of a channel, and how they are woken.
+//! Who waits on one side of a channel, and why none of them is overlooked.
 //!
-//! A sleeper enlists, which raises `flag`, and then looks at the queue again. A mover changes the
-//! queue, and then looks at `flag`. One of them must see the other:
+//! A sleeper enlists, and then looks at the queue again. A mover changes the queue, and then looks
+//! whether anyone waits. One of them must see the other:
 //!
 //! | the mover is | it orders its two steps by | and the sleeper by |
 //! | --- | --- | --- |
 //! | a shared end | its claim, a read-modify-write | a read-modify-write of the same position |
-//! | an end with one owner | [`fence`] | [`fence`] |
+//! | an end with one owner, or a disconnection | [`fence`] | [`fence`] |
 //! | a blocking spsc end | nothing | parking with a timeout until it is woken |
-//!
-//! Disconnection ignores `flag`. It goes through the lock, or the waker's slot, as enlisting does.
 
-use super::list::{Interest, List};
-use crate::primitive::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use crate::primitive::atomic::{self, AtomicBool};
-use crate::primitive::{AtomicWaker, Lock};
-use crate::unwind::finish;
+use super::line::Line;
+use super::list::Interest;
+use super::seat::Seat;
+use crate::primitive::Ordering::SeqCst;
+use crate::primitive::atomic;
 use core::task::Waker;
 
 /// Keeps an earlier store ahead of a later load.
@@ -28,13 +26,13 @@ pub(super) fn fence() {
 /// One wait's standing with its [`Waiters`]. It must be given to `leave` in the end.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ticket {
-    key: Option<usize>,
-    interest: Interest,
+    pub(super) key: Option<usize>,
+    pub(super) interest: Interest,
     /// The wake-ups that it has had, and has neither used nor found to have nothing behind them.
     /// A wait that lines up again while it retries can collect several.
     pub(super) owes: u32,
     /// It has been first in line, and returns there if another end beat it to the queue.
-    senior: bool,
+    pub(super) senior: bool,
 }
 
 impl Ticket {
@@ -51,21 +49,19 @@ impl Ticket {
         self.key.is_some() | (self.owes > 0)
     }
 
-    fn note_wake_up(&mut self) {
+    /// Notes that it was woken, and has given up its key.
+    pub(super) fn note_wake_up(&mut self) {
+        self.key = None;
         self.senior = self.interest == Interest::Counted;
         self.owes = self.owes.saturating_add(u32::from(self.senior));
     }
 }
 
-pub struct Waiters {
-    /// Whether anyone waits for a message, or for room, and has not been woken.
-    flag: AtomicBool,
-    room: Room,
-}
+pub struct Waiters(Room);
 
 enum Room {
-    Sole(AtomicWaker),
-    Shared(Lock<List>),
+    Sole(Seat),
+    Shared(Line),
 }
 
 // No user code runs while either kind of room is half changed.
@@ -75,130 +71,75 @@ impl core::panic::RefUnwindSafe for Waiters {}
 impl Waiters {
     /// With `sole`, the side has one owner, and so at most one waiter.
     pub(super) fn new(sole: bool) -> Self {
-        let room = if sole {
-            Room::Sole(AtomicWaker::default())
+        Self(if sole {
+            Room::Sole(Seat::default())
         } else {
-            Room::Shared(Lock::default())
-        };
-        Self {
-            flag: AtomicBool::new(false),
-            room,
-        }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn any(&self) -> bool {
-        // Relaxed: the caller has ordered this after its change to the queue, as in the table.
-        self.flag.load(Relaxed)
-    }
-
-    /// Changes the list, and brings the flag up to date.
-    fn edit<R>(&self, list: &Lock<List>, change: impl FnOnce(&mut List) -> R) -> R {
-        list.with(|list| {
-            let before = list.in_line() > 0;
-            let result = change(list);
-            if before != (list.in_line() > 0) {
-                // Relaxed: the lock orders the writers, and the table the readers.
-                self.flag.store(!before, Relaxed);
-            }
-            result
+            Room::Shared(Line::default())
         })
     }
 
-    /// Wakes enough waiters for `count` new messages or free slots.
+    /// Whether anyone waits for a message, or for room, and has not been woken.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn notify(&self, count: usize) {
-        if self.any() {
-            self.wake(count);
+    fn any(&self) -> bool {
+        match &self.0 {
+            Room::Sole(seat) => seat.is_waiting(),
+            Room::Shared(line) => line.is_waiting(),
         }
     }
 
+    /// Wakes enough waiters for `count` new messages or free slots, and returns whether any waited.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn notify(&self, count: usize) -> bool {
+        let any = self.any();
+        if any {
+            self.wake(count);
+        }
+        any
+    }
+
     #[cold]
-    pub(super) fn wake(&self, mut owed: usize) {
-        match &self.room {
-            Room::Sole(slot) => {
-                // Acquire: pairs with the release swap in `enlist`, so the waker is in its slot.
-                if self.flag.swap(false, Acquire)
-                    && let Some(waker) = slot.take()
-                {
-                    waker.wake();
-                }
-            }
-            Room::Shared(list) => {
-                // Those who are woken may line up again at once, so go round only once.
-                let mut turns: Option<usize> = None;
-                finish(|| {
-                    if owed == 0 || turns == Some(0) {
-                        return false;
-                    }
-                    let first = self.edit(list, |list| {
-                        turns = turns.unwrap_or(list.in_line()).checked_sub(1);
-                        list.take_first()
-                    });
-                    let Some((waker, interest)) = first else {
-                        return false;
-                    };
-                    owed -= usize::from(interest == Interest::Counted);
-                    waker.wake();
-                    true
-                });
-            }
+    fn wake(&self, owed: usize) {
+        match &self.0 {
+            Room::Sole(seat) => seat.take().into_iter().for_each(Waker::wake),
+            Room::Shared(line) => line.wake(owed),
         }
     }
 
     /// Wakes everyone, once the channel is disconnected.
     pub(super) fn wake_all(&self) {
-        match &self.room {
-            Room::Sole(slot) => slot.take().into_iter().for_each(Waker::wake),
-            Room::Shared(list) => {
-                let mut keys = 0..list.with(|list| list.keys());
-                finish(|| {
-                    let next = self.edit(list, |list| keys.find_map(|key| list.take(key)));
-                    next.map(Waker::wake).is_some()
-                });
-            }
+        // Pairs with the fence in `enlist`.
+        fence();
+        match &self.0 {
+            Room::Sole(_) => self.wake(1),
+            Room::Shared(line) => line.wake_all(),
         }
     }
 
     /// Collects a wake-up before an attempt, so that one which comes later is not taken as used.
     pub(super) fn resume(&self, ticket: &mut Ticket) {
-        if let (Room::Shared(list), Some(key)) = (&self.room, ticket.key)
-            && list.with(|list| list.waker(key).is_none() && list.remove(key).is_none())
-        {
-            ticket.key = None;
-            ticket.note_wake_up();
+        if let Room::Shared(line) = &self.0 {
+            line.collect(ticket);
         }
     }
 
     /// Has `waker` woken by the next change. The caller must then look at the queue again.
-    pub(super) fn enlist(&self, ticket: &mut Ticket, waker: &Waker) {
-        match &self.room {
-            Room::Sole(slot) => {
-                // The slot would drop the old waker while it is locked.
-                let stale = ticket.key.and_then(|_| slot.take());
-                slot.register(waker);
+    ///
+    /// It fails, for a moment, while another thread is waking a side with one owner.
+    pub(super) fn enlist(&self, ticket: &mut Ticket, waker: &Waker) -> bool {
+        let waker = waker.clone();
+        let enlisted = match &self.0 {
+            Room::Sole(seat) => {
                 ticket.key = Some(0);
-                // Release: pairs with the acquire swap in `wake`.
-                self.flag
-                    .swap(ticket.interest != Interest::Disconnection, Release);
-                drop(stale);
+                seat.put(waker, ticket.interest == Interest::Disconnection)
             }
-            Room::Shared(list) => {
-                let waker = waker.clone();
-                let stale = self.edit(list, |list| {
-                    if let Some(key) = ticket.key {
-                        if let Some(waiting) = list.waker(key) {
-                            return Some(core::mem::replace(waiting, waker));
-                        }
-                        list.remove(key);
-                        ticket.note_wake_up();
-                    }
-                    ticket.key = Some(list.insert(waker, ticket.interest, ticket.senior));
-                    None
-                });
-                drop(stale);
+            Room::Shared(line) => {
+                line.join(ticket, waker);
+                true
             }
-        }
+        };
+        // Pairs with the fence of a mover with one owner, and with that in `wake_all`.
+        fence();
+        enlisted
     }
 
     /// Ends a wait: releases its waker, and passes on a wake-up that it did not use.
@@ -211,23 +152,10 @@ impl Waiters {
 
     #[cold]
     fn withdraw(&self, ticket: &mut Ticket) {
-        let mut old = core::mem::replace(ticket, Ticket::new(ticket.interest));
-        let stale = old.key.and_then(|key| match &self.room {
-            // Whoever lowered the flag takes the waker too.
-            Room::Sole(_) if old.interest != Interest::Disconnection && !self.any() => None,
-            Room::Sole(slot) => {
-                // Relaxed: lowering the flag only spares the other side a needless look.
-                self.flag.swap(false, Relaxed);
-                slot.take()
-            }
-            Room::Shared(list) => self.edit(list, |list| list.remove(key)).or_else(|| {
-                old.note_wake_up();
-                None
-            }),
-        });
-        if old.owes > 0 {
-            self.wake(old.owes as usize);
+        let old = core::mem::replace(ticket, Ticket::new(ticket.interest));
+        match &self.0 {
+            Room::Sole(seat) => drop(seat.take()),
+            Room::Shared(line) => line.leave(old),
         }
-        drop(stale);
     }
 }

@@ -136,7 +136,8 @@ impl Position {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn read(&self, to_sleep: bool) -> usize {
         // AcqRel: pairs with `claim`. The two are read-modify-writes, so one comes first. Either
-        // the sleeper sees the claim, or the claimer sees the flag that the sleeper has raised.
+        // the sleeper sees the claim, or the claimer sees that the sleeper has enlisted.
+        // A sole consumer claims by a plain store, so it and its sleepers fence instead.
         if to_sleep {
             self.at.fetch_add(0, AcqRel)
         } else {

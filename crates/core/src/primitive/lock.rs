@@ -25,13 +25,8 @@ cfg_select! {
         #[derive(Default)]
         pub(crate) struct Lock<T> {
             held: AtomicBool,
-            #[cfg(slipring_loom)]
-            shadow: super::slot::Shadow,
-            value: core::cell::UnsafeCell<T>,
+            value: super::Guarded<T>,
         }
-
-        // SAFETY: `held` lets one thread at a time reach the value.
-        unsafe impl<T: Send> Sync for Lock<T> {}
 
         impl<T> Lock<T> {
             pub(crate) fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> R {
@@ -42,10 +37,8 @@ cfg_select! {
                 }
                 // Release: pairs with the acquire exchange above, by the next holder.
                 let _unlock = crate::unwind::Defer(|| self.held.store(false, Release));
-                #[cfg(slipring_loom)]
-                self.shadow.with_mut(|_| ());
                 // SAFETY: this thread holds the lock until `_unlock` drops.
-                action(unsafe { &mut *self.value.get() })
+                unsafe { self.value.with(action) }
             }
         }
     }

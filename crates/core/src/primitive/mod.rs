@@ -8,13 +8,15 @@ mod backoff;
 mod buffer;
 pub(crate) mod cache;
 #[cfg(feature = "alloc")]
+mod guarded;
+#[cfg(feature = "alloc")]
 mod lock;
 mod slot;
 
 #[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
 pub use backoff::Backoff;
 #[cfg(feature = "alloc")]
-pub(crate) use {buffer::Buffer, lock::Lock};
+pub(crate) use {buffer::Buffer, guarded::Guarded, lock::Lock};
 pub(crate) use {core::sync::atomic::Ordering, slot::SlotPtr, slot::move_out};
 
 cfg_select! {
@@ -30,26 +32,6 @@ cfg_select! {
         #[cfg(feature = "alloc")]
         pub(crate) use alloc::sync::Arc;
         pub(crate) use core::sync::atomic;
-    }
-}
-
-#[cfg(all(feature = "alloc", not(slipring_loom)))]
-pub(crate) use atomic_waker::AtomicWaker;
-
-/// Stands in for `atomic_waker::AtomicWaker`, whose atomics loom cannot see.
-#[cfg(slipring_loom)]
-#[derive(Default)]
-pub(crate) struct AtomicWaker(Lock<Option<core::task::Waker>>);
-
-#[cfg(slipring_loom)]
-impl AtomicWaker {
-    pub(crate) fn register(&self, waker: &core::task::Waker) {
-        let waker = waker.clone();
-        drop(self.0.with(|slot| slot.replace(waker)));
-    }
-
-    pub(crate) fn take(&self) -> Option<core::task::Waker> {
-        self.0.with(Option::take)
     }
 }
 

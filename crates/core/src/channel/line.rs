@@ -1,0 +1,103 @@
+//! The waiters of a shared side, who are woken oldest first. No user code runs under the lock.
+
+use super::list::{Interest, List};
+use super::waiters::Ticket;
+use crate::primitive::Lock;
+use crate::primitive::Ordering::Relaxed;
+use crate::primitive::atomic::AtomicBool;
+use crate::unwind::finish;
+use core::task::Waker;
+
+#[derive(Default)]
+pub(super) struct Line {
+    list: Lock<List>,
+    /// Whether anyone is in line.
+    occupied: AtomicBool,
+}
+
+impl Line {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn is_waiting(&self) -> bool {
+        // Relaxed: the caller orders this as `Waiters` describes.
+        self.occupied.load(Relaxed)
+    }
+
+    /// Changes the list, and brings `occupied` up to date.
+    fn edit<R>(&self, change: impl FnOnce(&mut List) -> R) -> R {
+        self.list.with(|list| {
+            let before = list.in_line() > 0;
+            let result = change(list);
+            if before != (list.in_line() > 0) {
+                // Relaxed: the lock orders the writers.
+                self.occupied.store(!before, Relaxed);
+            }
+            result
+        })
+    }
+
+    /// Wakes waiters from the front, until `owed` of them are counted ones.
+    pub(super) fn wake(&self, mut owed: usize) {
+        // An uncounted waiter may line up again at once, so this stops after a whole line of them.
+        // They join at the back, so by then it has woken everyone who was there at first.
+        let (mut length, mut uncounted) = (None, 0);
+        finish(|| {
+            if owed == 0 || length == Some(uncounted) {
+                return false;
+            }
+            let first = self.edit(|list| {
+                length.get_or_insert(list.in_line());
+                list.take_first()
+            });
+            let Some((waker, interest)) = first else {
+                return false;
+            };
+            match interest {
+                Interest::Counted => owed -= 1,
+                _ => uncounted += 1,
+            }
+            waker.wake();
+            true
+        });
+    }
+
+    pub(super) fn wake_all(&self) {
+        let mut keys = 0..self.list.with(|list| list.keys());
+        finish(|| {
+            let next = self.edit(|list| keys.find_map(|key| list.take(key)));
+            next.map(Waker::wake).is_some()
+        });
+    }
+
+    /// Moves a wake-up that has come from the list to the ticket.
+    pub(super) fn collect(&self, ticket: &mut Ticket) {
+        if let Some(key) = ticket.key
+            && (self.list).with(|list| list.waker(key).is_none() && list.remove(key).is_none())
+        {
+            ticket.note_wake_up();
+        }
+    }
+
+    /// Lines up, or keeps the ticket's place if it has one.
+    pub(super) fn join(&self, ticket: &mut Ticket, waker: Waker) {
+        let _stale = self.edit(|list| {
+            if let Some(key) = ticket.key {
+                if let Some(waiting) = list.waker(key) {
+                    return Some(core::mem::replace(waiting, waker));
+                }
+                list.remove(key);
+                ticket.note_wake_up();
+            }
+            ticket.key = Some(list.insert(waker, ticket.interest, ticket.senior));
+            None
+        });
+    }
+
+    /// Leaves the line, and passes on the wake-ups that the ticket has not used.
+    pub(super) fn leave(&self, mut ticket: Ticket) {
+        let stale = ticket.key.map(|key| self.edit(|list| list.remove(key)));
+        if let Some(None) = stale {
+            ticket.note_wake_up();
+        }
+        self.wake(ticket.owes as usize);
+    }
+}
