@@ -2,49 +2,61 @@
 
 use core::task::{Context, Poll};
 
-/// One end's account. The default is due, so that even an end used only once pays.
-#[derive(Default)]
-pub(crate) struct Budget {
-    /// The messages that the last charge still covers. Relaxed: a lost update only shifts a charge.
-    #[cfg(feature = "tokio")]
-    prepaid: core::sync::atomic::AtomicU8,
-}
+/// What one charge buys, in messages. tokio yields after 128 charges.
+pub(crate) const CHARGE: u8 = 16;
 
-impl Budget {
-    /// Makes an attempt if an earlier charge covers it, and counts it if it succeeds.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn spend<R>(&self, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
-        #[cfg(feature = "tokio")]
-        {
-            use core::sync::atomic::Ordering::Relaxed;
-            let left = self.prepaid.load(Relaxed).checked_sub(1)?;
-            attempt().inspect(|_| self.prepaid.store(left, Relaxed))
+cfg_select! {
+    feature = "tokio" => {
+        use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+        /// The credit of one end. There is none at first, so that even an end used only once pays.
+        ///
+        /// Relaxed throughout: a lost update only shifts a charge.
+        #[derive(Default)]
+        pub(crate) struct Budget(AtomicU8);
+
+        impl Budget {
+            /// Makes an attempt if there is credit, and spends one message if it succeeds.
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            pub(crate) fn on_credit<R>(&self, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
+                let left = self.0.load(Relaxed).checked_sub(1)?;
+                attempt().inspect(|_| self.0.store(left, Relaxed))
+            }
+
+            #[inline]
+            pub(crate) fn spend(&self, cost: u8) {
+                self.0.store(self.0.load(Relaxed).saturating_sub(cost), Relaxed);
+            }
+
+            /// Buys credit if there is none. Pending if the task has used up its budget.
+            #[inline]
+            pub(crate) fn renew(&self, cx: &mut Context<'_>) -> Poll<()> {
+                if self.0.load(Relaxed) == 0 {
+                    core::task::ready!(tokio::task::coop::poll_proceed(cx)).made_progress();
+                    self.0.store(CHARGE, Relaxed);
+                }
+                Poll::Ready(())
+            }
         }
-        #[cfg(not(feature = "tokio"))]
-        attempt()
     }
+    _ => {
+        /// Without tokio, everything is free.
+        #[derive(Default)]
+        pub(crate) struct Budget(());
 
-    /// Polls unless the task has used up its budget, and charges it if the poll is ready.
-    #[inline]
-    pub(crate) fn charge<R>(
-        &self,
-        cx: &mut Context<'_>,
-        poll: impl FnOnce(&mut Context<'_>) -> Poll<R>,
-    ) -> Poll<R> {
-        #[cfg(feature = "tokio")]
-        {
-            /// tokio yields after 128 charges.
-            const MESSAGES_PER_CHARGE: u8 = 16;
-            let charge = core::task::ready!(tokio::task::coop::poll_proceed(cx));
-            let output = core::task::ready!(poll(cx));
-            charge.made_progress();
-            self.prepaid.store(
-                MESSAGES_PER_CHARGE - 1,
-                core::sync::atomic::Ordering::Relaxed,
-            );
-            Poll::Ready(output)
+        impl Budget {
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            pub(crate) fn on_credit<R>(&self, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
+                attempt()
+            }
+
+            #[inline]
+            pub(crate) fn spend(&self, _: u8) {}
+
+            #[inline]
+            pub(crate) fn renew(&self, _: &mut Context<'_>) -> Poll<()> {
+                Poll::Ready(())
+            }
         }
-        #[cfg(not(feature = "tokio"))]
-        poll(cx)
     }
 }

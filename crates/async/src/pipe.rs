@@ -7,6 +7,9 @@ use core::task::{Context, Poll, ready};
 use slipring_core::channel::some;
 use std::io::{ErrorKind, Result};
 
+/// A read or a write spends as much of the budget as this many messages.
+const COST: u8 = 4;
+
 impl Sender<u8> {
     /// Turns this end into the writing end of a pipe, which moves slices.
     ///
@@ -58,7 +61,7 @@ impl futures_io::AsyncWrite for Writer {
         let written = match &mut self.0 {
             _ if bytes.is_empty() => Some(0),
             Some(sender) => ready!(
-                in_place!([mut] sender, |waiting| waiting.poll(cx, |end| some(end.offer_slice(bytes))))
+                in_place!([mut] sender, |waiting| waiting.poll(cx, COST, |end| some(end.offer_slice(bytes))))
             ),
             None => None,
         };
@@ -84,7 +87,7 @@ impl futures_io::AsyncRead for Reader {
         if bytes.is_empty() {
             return Poll::Ready(Ok(0));
         }
-        in_place!([mut] &mut self.0, |waiting| waiting.poll(cx, |end| some(end.take_slice(bytes))))
+        in_place!([mut] &mut self.0, |waiting| waiting.poll(cx, COST, |end| some(end.take_slice(bytes))))
             .map(|read| Ok(read.unwrap_or(0)))
     }
 }
@@ -94,7 +97,7 @@ impl futures_io::AsyncBufRead for Reader {
         let receiver = &mut self.get_mut().0;
         // If the writer is gone the front stays empty, which is the end of the file.
         ready!(
-            in_place!([mut] &mut *receiver, |waiting| waiting.poll(cx, |end| some(end.front().len())))
+            in_place!([mut] &mut *receiver, |waiting| waiting.poll(cx, COST, |end| some(end.front().len())))
         );
         Poll::Ready(Ok(receiver.end.front()))
     }

@@ -25,10 +25,11 @@ macro_rules! sink {
 
             fn poll_ready(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), SendError<T>>> {
                 core::task::ready!(self.as_mut().poll_flush(cx))?;
-                match &self.sender {
-                    Some(sender) if sender.budget.spend(|| Some(())).is_none() => sender.budget.charge(cx, |_| Poll::Ready(Ok(()))),
-                    _ => Poll::Ready(Ok(())),
+                if let Some(sender) = &self.sender {
+                    core::task::ready!(sender.budget.renew(cx));
+                    sender.budget.spend(1);
                 }
+                Poll::Ready(Ok(()))
             }
 
             fn start_send(mut self: Pin<&mut Self>, message: T) -> Result<(), SendError<T>> {

@@ -1,10 +1,10 @@
 //! The one poll loop, which serves every future, stream, sink and pipe.
 
-use crate::budget::Budget;
+use crate::budget::{Budget, CHARGE};
 use crate::{RecvError, SendError};
 use alloc::vec::Vec;
 use core::future::poll_fn;
-use core::task::{Context, Poll, Waker};
+use core::task::{Context, Poll, Waker, ready};
 use slipring_core::channel::{
     Backoff, End, Handle, Interest, Outbox, Receives, Sends, Step, Ticket, some, step, watch,
 };
@@ -44,49 +44,55 @@ impl<'a, H: Handle> Waiting<'a, H> {
         if self.ticket.is_active() {
             return None;
         }
-        self.budget.spend(
+        self.budget.on_credit(
             #[cfg_attr(not(debug_assertions), inline(always))]
             || attempt(&mut self.end),
         )
     }
 
-    /// Polls `attempt`. It gives `None` if the channel is disconnected.
+    /// Polls `attempt`, whose success spends `cost`. It gives `None` if the channel is disconnected.
     #[inline(never)]
     pub(crate) fn poll<R>(
         &mut self,
         cx: &mut Context<'_>,
+        cost: u8,
         mut attempt: impl FnMut(&mut H) -> Option<R>,
     ) -> Poll<Option<R>> {
-        self.poll_steps(cx, |end, ticket, waker| {
+        self.poll_steps(cx, cost, |end, ticket, waker| {
             step(end, ticket, waker, &mut attempt)
         })
     }
 
+    #[inline]
     fn poll_steps<R>(
         &mut self,
         cx: &mut Context<'_>,
+        cost: u8,
         mut step: impl FnMut(&mut H, &mut Ticket, &Waker) -> Step<R>,
     ) -> Poll<Option<R>> {
-        self.budget.charge(cx, |cx| {
-            let mut backoff = Backoff::default();
-            loop {
-                match step(&mut self.end, &mut self.ticket, cx.waker()) {
-                    Step::Done(output) => return Poll::Ready(output),
-                    Step::Sleep => return Poll::Pending,
-                    Step::Retry if !backoff.has_napped() => backoff.snooze(),
-                    Step::Retry | Step::Yield => {
-                        cx.waker().wake_by_ref();
-                        return Poll::Pending;
-                    }
+        ready!(self.budget.renew(cx));
+        let mut backoff = Backoff::default();
+        loop {
+            match step(&mut self.end, &mut self.ticket, cx.waker()) {
+                Step::Done(output) => {
+                    self.budget.spend(cost);
+                    return Poll::Ready(output);
+                }
+                Step::Sleep => return Poll::Pending,
+                Step::Retry if !backoff.has_napped() => backoff.snooze(),
+                Step::Retry | Step::Yield => {
+                    cx.waker().wake_by_ref();
+                    return Poll::Pending;
                 }
             }
-        })
+        }
     }
 
     /// Waits until the channel is disconnected.
     pub(crate) async fn closed(mut self) {
         self.ticket = Ticket::new(Interest::Disconnection);
-        poll_fn(|cx| self.poll_steps(cx, |end, ticket, waker| watch(&**end, ticket, waker))).await;
+        poll_fn(|cx| self.poll_steps(cx, 1, |end, ticket, waker| watch(&**end, ticket, waker)))
+            .await;
     }
 }
 
@@ -108,14 +114,15 @@ impl<T, H: Sends<Item = T>> Waiting<'_, H> {
         {
             return Poll::Ready(Ok(()));
         }
-        self.poll(cx, |end| end.offer(slot))
+        core::hint::cold_path();
+        self.poll(cx, 1, |end| end.offer(slot))
             .map(|_| slot.take().map_or(Ok(()), |back| Err(SendError(back))))
     }
 
     pub(crate) async fn send_many(mut self, messages: &mut Vec<T>) -> Result<(), SendError<()>> {
         let mut outbox = Outbox::new(messages);
         while !outbox.is_empty() {
-            poll_fn(|cx| self.poll(cx, |end| outbox.offer(end)))
+            poll_fn(|cx| self.poll(cx, CHARGE, |end| outbox.offer(end)))
                 .await
                 .ok_or(SendError(()))?;
         }
@@ -132,8 +139,9 @@ impl<T, H: Receives<Item = T>> Waiting<'_, H> {
         ) {
             return Poll::Ready(Ok(message));
         }
+        core::hint::cold_path();
         let mut slot = None;
-        core::task::ready!(self.poll(cx, |end| end.take_into(&mut slot)));
+        ready!(self.poll(cx, 1, |end| end.take_into(&mut slot)));
         Poll::Ready(slot.ok_or(RecvError))
     }
 
@@ -146,7 +154,7 @@ impl<T, H: Receives<Item = T>> Waiting<'_, H> {
         if limit == 0 {
             return Poll::Ready(Ok(0));
         }
-        self.poll(cx, |end| some(end.take_many(messages, limit)))
+        self.poll(cx, CHARGE, |end| some(end.take_many(messages, limit)))
             .map(|count| count.ok_or(RecvError))
     }
 }
@@ -154,7 +162,10 @@ impl<T, H: Receives<Item = T>> Waiting<'_, H> {
 impl<H: Handle> Drop for Waiting<'_, H> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        self.end.waiters().leave(&mut self.ticket);
+        if self.ticket.is_active() {
+            core::hint::cold_path();
+            self.end.waiters().leave(&mut self.ticket);
+        }
     }
 }
 

@@ -14,7 +14,7 @@
 //! | none | the static queues; only the SPSC one on chips without compare-and-swap |
 //! | `alloc` | the queues on the heap |
 //! | `std` (default) | `alloc`; `Read` and `Write` for bytes; yielding to a stalled peer |
-//! | `portable-atomic` | everything else on chips without compare-and-swap |
+//! | `portable-atomic` | everything else on chips without compare-and-swap; not for 16-bit ones |
 
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg))]

@@ -14,8 +14,9 @@
 
 use crate::CapacityError;
 use crate::mpmc::cell::SharedQueue;
+use crate::mpmc::heap::Heap;
 use crate::mpmc::nodes::Nodes;
-use crate::mpmc::ring::{Heap, Ring};
+use crate::mpmc::ring::Ring;
 use crate::primitive::Arc;
 use crate::primitive::Ordering::{Acquire, Relaxed, Release};
 use crate::primitive::atomic::AtomicUsize;

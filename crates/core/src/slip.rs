@@ -16,6 +16,8 @@ pub(crate) const SLIPS: bool = cfg!(not(any(target_os = "none", slipring_loom)))
 
 /// A pause that brings fewer values than this was wasted.
 const WORTHWHILE: usize = 4;
+/// In spin-loop hints. It covers a few hand-overs between cores that are far apart.
+const LONGEST_PAUSE: usize = 64;
 const AUDIT_EVERY: u8 = 16;
 const SHORTEST_CALM: u16 = 16;
 const MOST_DOUBLINGS: u8 = 10;
@@ -37,12 +39,12 @@ impl Slip {
         pauses: 0,
     };
 
-    /// The length of a pause, at most `longest`, in which the peer does not run out of slots.
-    pub(crate) fn spins(capacity: usize, longest: u32) -> u32 {
+    /// The length of a pause in which the peer does not run out of slots.
+    pub(crate) fn spins(capacity: usize) -> u32 {
         if capacity < 64 {
             0
         } else {
-            (capacity / 16).min(longest as usize) as u32
+            (capacity / 16).min(LONGEST_PAUSE) as u32
         }
     }
 
@@ -93,9 +95,6 @@ pub(crate) struct SharedSlip {
 
 #[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
 impl SharedSlip {
-    /// Shared queues move fewer values in the same time, so they pause for longer.
-    const LONGEST: u32 = 64;
-
     pub(crate) const fn new() -> Self {
         use core::sync::atomic::AtomicU32;
         Self {
@@ -127,7 +126,7 @@ impl SharedSlip {
         if calm {
             slip.count();
         } else {
-            slip.pause(Slip::spins(capacity, Self::LONGEST), look);
+            slip.pause(Slip::spins(capacity), look);
         }
         let [low, high] = slip.calm.to_le_bytes();
         self.state.store(

@@ -76,3 +76,14 @@ fn select_passes_on_the_wake_up_that_it_does_not_use() {
         assert_eq!(waiter.join().unwrap().0, Ok(1));
     });
 }
+
+#[test]
+fn select_biased_finds_a_message_behind_a_half_done_send() {
+    model(2, || {
+        let ((urgent, first), (routine, second)) = (mpmc::bounded(2), mpmc::bounded(1));
+        let other = urgent.clone();
+        spawn(move || other.send(1));
+        assert_eq!((urgent.send(2), routine.send(3)), (Ok(()), Ok(())));
+        assert!(select_biased! { recv(first) -> _ => true, recv(second) -> _ => false, });
+    });
+}

@@ -166,3 +166,60 @@ fn mpsc_keeps_each_producers_order() {
         assert!(seen.iter().filter(|&&value| value >= 10).eq(&[10, 20]));
     });
 }
+
+#[test]
+fn a_push_that_overtakes_two_others_is_found() {
+    model(2, || {
+        let queue = Arc::new(mpmc::Queue::new(3));
+        for value in [1, 2] {
+            let peer = queue.clone();
+            spawn(move || peer.push(value).unwrap());
+        }
+        queue.push(3).unwrap();
+        assert!(queue.pop().is_some());
+    });
+}
+
+#[test]
+fn a_length_or_a_refusal_holds_for_the_next_operation() {
+    for by_length in [false, true] {
+        model(3, move || {
+            let queue = Arc::new(mpmc::Queue::new(1));
+            let peer = queue.clone();
+            spawn(move || peer.push(1));
+            if if by_length {
+                queue.is_full()
+            } else {
+                queue.push(2).is_err()
+            } {
+                assert_eq!(queue.pop(), Some(1));
+            }
+        });
+        model(3, move || {
+            let queue = Arc::new(mpmc::Queue::new(1));
+            queue.push(1).unwrap();
+            let peer = queue.clone();
+            spawn(move || peer.pop());
+            if if by_length {
+                queue.is_empty()
+            } else {
+                queue.pop().is_none()
+            } {
+                assert_eq!(queue.push(2), Ok(()));
+            }
+        });
+    }
+}
+
+#[test]
+fn the_first_eviction_hides_no_push() {
+    model(2, || {
+        let queue = Arc::new(mpmc::Queue::new(2));
+        (0..2).for_each(|value| queue.push(value).unwrap());
+        let peer = queue.clone();
+        spawn(move || peer.force_push(2));
+        assert!(queue.pop().is_some() && queue.pop().is_some());
+        queue.push(3).unwrap();
+        assert!(queue.pop().is_some());
+    });
+}

@@ -69,6 +69,7 @@ impl Line {
     }
 
     /// Moves a wake-up that has come from the list to the ticket.
+    #[inline]
     pub(super) fn collect(&self, ticket: &mut Ticket) {
         if let Some(key) = ticket.key
             && (self.list).with(|list| list.waker(key).is_none() && list.remove(key).is_none())
@@ -99,5 +100,70 @@ impl Line {
             ticket.note_wake_up();
         }
         self.wake(ticket.owes as usize);
+    }
+}
+
+#[cfg(all(test, feature = "std", not(slipring_loom)))]
+mod tests {
+    use super::*;
+    use std::sync::Arc;
+    use std::task::Wake;
+
+    struct OnWake<F>(F);
+
+    impl<F: Fn()> Wake for OnWake<F> {
+        fn wake(self: Arc<Self>) {
+            (self.0)();
+        }
+    }
+
+    fn join(line: &Line, mut ticket: Ticket, on_wake: impl Fn() + Send + Sync + 'static) -> Ticket {
+        line.join(&mut ticket, Arc::new(OnWake(on_wake)).into());
+        ticket
+    }
+
+    #[test]
+    fn a_senior_who_joins_during_a_batch_takes_no_other_waiters_turn() {
+        let line = Arc::new(Line::default());
+        let (inner, senior) = (
+            line.clone(),
+            Ticket {
+                senior: true,
+                ..Ticket::default()
+            },
+        );
+        join(&line, Ticket::default(), move || {
+            _ = join(&inner, senior, || ())
+        });
+        join(&line, Ticket::default(), || ());
+        line.wake(3);
+        assert!(!line.is_waiting());
+    }
+
+    #[test]
+    fn an_uncounted_waiter_that_joins_again_at_once_is_woken_once() {
+        fn rejoin(line: &Arc<Line>, wakes_left: u8) {
+            let inner = line.clone();
+            join(line, Ticket::new(Interest::Uncounted), move || {
+                rejoin(&inner, wakes_left.strict_sub(1))
+            });
+        }
+        let line = Arc::new(Line::default());
+        rejoin(&line, 1);
+        line.wake(1);
+        // Take the waker out unwoken, as it holds the line.
+        assert!(line.edit(List::take_first).is_some());
+    }
+
+    #[test]
+    fn a_waiter_that_is_woken_twice_passes_both_on() {
+        let line = Line::default();
+        let first = join(&line, Ticket::default(), || ());
+        (0..2).for_each(|_| _ = join(&line, Ticket::default(), || ()));
+        line.wake(1);
+        let first = join(&line, first, || ());
+        line.wake(1);
+        line.leave(first);
+        assert!(!line.is_waiting());
     }
 }

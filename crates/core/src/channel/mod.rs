@@ -170,6 +170,7 @@ pub enum Step<R> {
 }
 
 /// Makes one attempt, and prepares to sleep if it is blocked.
+#[inline]
 pub fn step<H: Handle, R>(
     end: &mut H,
     ticket: &mut Ticket,
@@ -192,6 +193,7 @@ pub fn step<H: Handle, R>(
     Step::Done(result)
 }
 
+#[inline]
 fn prepare_to_sleep<R>(end: &(impl End + ?Sized), ticket: &mut Ticket, waker: &Waker) -> Step<R> {
     if !end.waiters().enlist(ticket, waker) || end.status(true) != Status::Blocked {
         return Step::Retry;

@@ -51,6 +51,11 @@ impl Seat {
         waker
     }
 
+    #[inline]
+    pub(super) fn wake(&self) {
+        self.take().into_iter().for_each(Waker::wake);
+    }
+
     /// Swaps wakers and moves to `next`, and returns whether it did.
     #[inline]
     fn exchange(&self, waker: &mut Option<Waker>, next: u8) -> bool {

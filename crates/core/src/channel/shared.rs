@@ -9,8 +9,9 @@ use super::{End, Interest, Receives, Sends, Status, Ticket, Waiters};
 use crate::CapacityError;
 use crate::mpmc::Batches;
 use crate::mpmc::cell::SharedQueue;
+use crate::mpmc::heap::Heap;
 use crate::mpmc::nodes::Nodes;
-use crate::mpmc::ring::{Heap, Ring};
+use crate::mpmc::ring::Ring;
 use crate::primitive::Arc;
 use crate::primitive::Ordering::{AcqRel, Relaxed};
 use crate::primitive::atomic::AtomicUsize;
@@ -76,9 +77,9 @@ impl<T> Channel<T> {
 
     /// Wakes receivers for `count` new messages.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sent(&self, count: usize) -> usize {
+    fn sent<const SOLE: bool>(&self, count: usize) -> usize {
         if count > 0 {
-            self.receivers.waiters.notify(count);
+            self.receivers.waiters.notify_as::<SOLE>(count);
         }
         count
     }
@@ -91,7 +92,7 @@ impl<T> Channel<T> {
                 // Pairs with the fence of a sender that goes to sleep: the claim was a plain store.
                 fence();
             }
-            self.senders.waiters.notify(count);
+            self.senders.waiters.notify_as::<false>(count);
         }
         count
     }
@@ -116,7 +117,11 @@ pub fn channel<T, const SOLE: bool>(
     _timers: bool,
 ) -> Result<(Sender<T, SOLE>, Receiver<T, SOLE>), CapacityError> {
     let queue = match capacity {
-        Some(capacity) => Queue::Ring(Ring::try_new(capacity)?),
+        Some(capacity) => {
+            let ring = Ring::try_new(capacity)?;
+            ring.go_by_positions();
+            Queue::Ring(ring)
+        }
         None => Queue::Nodes(Nodes::new()),
     };
     let side = |sole| Side {
@@ -223,13 +228,13 @@ impl<T, const SOLE: bool> Sends for &Sender<T, SOLE> {
     fn offer(&mut self, slot: &mut Option<T>) -> Option<()> {
         let channel = self.channel();
         let sent = on_queue!(channel, |queue| queue.offer(slot));
-        channel.sent(usize::from(sent));
+        channel.sent::<SOLE>(usize::from(sent));
         sent.then_some(())
     }
 
     fn offer_many(&mut self, messages: &mut VecDeque<T>) -> usize {
         self.channel
-            .sent(on_queue!(self.channel, |queue| queue.offer_many(messages)))
+            .sent::<SOLE>(on_queue!(self.channel, |queue| queue.offer_many(messages)))
     }
 }
 
@@ -241,7 +246,7 @@ impl<T> Sender<T, false> {
         };
         evicted
             .map_err(SendError)
-            .inspect(|_| _ = self.channel.sent(1))
+            .inspect(|_| _ = self.channel.sent::<false>(1))
     }
 }
 

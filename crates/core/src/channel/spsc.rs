@@ -70,7 +70,7 @@ impl<T> State<T> {
         if needs_drop::<T>() && self.is_refusing() {
             self.drain_orphan();
         }
-        self.receivers.notify(1);
+        self.receivers.notify_as::<true>(1);
     }
 
     /// What a receiver does after it has popped `count` messages.
@@ -83,7 +83,7 @@ impl<T> State<T> {
             } else {
                 soft_fence();
             }
-            self.senders.notify(1);
+            self.senders.notify_as::<true>(1);
         }
         count
     }

@@ -57,85 +57,89 @@ impl Ticket {
     }
 }
 
-pub struct Waiters(Room);
-
-enum Room {
-    Sole(Seat),
-    Shared(Line),
+/// Only one of the seat and the line is in use. With both in place, a mover need not ask which.
+pub struct Waiters {
+    sole: bool,
+    seat: Seat,
+    line: Line,
 }
 
-// No user code runs while either kind of room is half changed.
+// No user code runs while the seat or the line is half changed.
 impl core::panic::UnwindSafe for Waiters {}
 impl core::panic::RefUnwindSafe for Waiters {}
 
 impl Waiters {
     /// With `sole`, the side has one owner, and so at most one waiter.
     pub(super) fn new(sole: bool) -> Self {
-        Self(if sole {
-            Room::Sole(Seat::default())
-        } else {
-            Room::Shared(Line::default())
-        })
-    }
-
-    /// Whether anyone waits for a message, or for room, and has not been woken.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn any(&self) -> bool {
-        match &self.0 {
-            Room::Sole(seat) => seat.is_waiting(),
-            Room::Shared(line) => line.is_waiting(),
+        Self {
+            sole,
+            seat: Seat::default(),
+            line: Line::default(),
         }
     }
 
     /// Wakes enough waiters for `count` new messages or free slots, and returns whether any waited.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn notify(&self, count: usize) -> bool {
-        let any = self.any();
-        if any {
-            self.wake(count);
+        if self.sole {
+            self.notify_as::<true>(count)
+        } else {
+            self.notify_as::<false>(count)
         }
-        any
     }
 
-    #[cold]
-    fn wake(&self, owed: usize) {
-        match &self.0 {
-            Room::Sole(seat) => seat.take().into_iter().for_each(Waker::wake),
-            Room::Shared(line) => line.wake(owed),
+    /// As [`Self::notify`], for a caller that knows whether the side is `SOLE`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn notify_as<const SOLE: bool>(&self, count: usize) -> bool {
+        debug_assert_eq!(self.sole, SOLE);
+        let any = if SOLE {
+            self.seat.is_waiting()
+        } else {
+            self.line.is_waiting()
+        };
+        if any {
+            core::hint::cold_path();
+            if SOLE {
+                self.seat.wake()
+            } else {
+                self.line.wake(count)
+            }
         }
+        any
     }
 
     /// Wakes everyone, once the channel is disconnected.
     pub(super) fn wake_all(&self) {
         // Pairs with the fence in `enlist`.
         fence();
-        match &self.0 {
-            Room::Sole(_) => self.wake(1),
-            Room::Shared(line) => line.wake_all(),
+        if self.sole {
+            self.seat.wake()
+        } else {
+            self.line.wake_all()
         }
     }
 
     /// Collects a wake-up before an attempt, so that one which comes later is not taken as used.
+    #[inline]
     pub(super) fn resume(&self, ticket: &mut Ticket) {
-        if let Room::Shared(line) = &self.0 {
-            line.collect(ticket);
+        if !self.sole {
+            self.line.collect(ticket);
         }
     }
 
     /// Has `waker` woken by the next change. The caller must then look at the queue again.
     ///
     /// It fails, for a moment, while another thread is waking a side with one owner.
+    #[inline]
     pub(super) fn enlist(&self, ticket: &mut Ticket, waker: &Waker) -> bool {
         let waker = waker.clone();
-        let enlisted = match &self.0 {
-            Room::Sole(seat) => {
-                ticket.key = Some(0);
-                seat.put(waker, ticket.interest == Interest::Disconnection)
-            }
-            Room::Shared(line) => {
-                line.join(ticket, waker);
-                true
-            }
+        let enlisted = if self.sole {
+            ticket.key = Some(0);
+            self.seat
+                .put(waker, ticket.interest == Interest::Disconnection)
+        } else {
+            self.line.join(ticket, waker);
+            true
         };
         // Pairs with the fence of a mover with one owner, and with that in `wake_all`.
         fence();
@@ -143,19 +147,15 @@ impl Waiters {
     }
 
     /// Ends a wait: releases its waker, and passes on a wake-up that it did not use.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn leave(&self, ticket: &mut Ticket) {
         if ticket.is_active() {
-            self.withdraw(ticket);
-        }
-    }
-
-    #[cold]
-    fn withdraw(&self, ticket: &mut Ticket) {
-        let old = core::mem::replace(ticket, Ticket::new(ticket.interest));
-        match &self.0 {
-            Room::Sole(seat) => drop(seat.take()),
-            Room::Shared(line) => line.leave(old),
+            let old = core::mem::replace(ticket, Ticket::new(ticket.interest));
+            if self.sole {
+                drop(self.seat.take())
+            } else {
+                self.line.leave(old)
+            }
         }
     }
 }

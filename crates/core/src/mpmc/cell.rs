@@ -186,8 +186,8 @@ impl Contention {
     #[cold]
     pub(super) fn step_aside(&mut self) {
         if crate::slip::SLIPS {
-            cache::pause(32 << self.0);
-            self.0 = (self.0 + 1).min(3);
+            cache::pause(64 << self.0);
+            self.0 = (self.0 + 1).min(2);
         }
     }
 }

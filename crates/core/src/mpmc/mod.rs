@@ -15,16 +15,23 @@
 //! ```
 
 pub(crate) mod cell;
+#[cfg(not(slipring_loom))]
+mod fixed;
+#[cfg(feature = "alloc")]
+pub(crate) mod heap;
+mod methods;
 #[cfg(feature = "alloc")]
 pub(crate) mod nodes;
-mod queues;
 pub(crate) mod ring;
+mod turn;
+#[cfg(feature = "alloc")]
+mod unbounded;
 
 pub use crate::{TryPopError, TryPushError};
 #[cfg(not(slipring_loom))]
-pub use queues::StaticQueue;
+pub use fixed::StaticQueue;
 #[cfg(feature = "alloc")]
-pub use queues::{Queue, UnboundedQueue};
+pub use {heap::Queue, unbounded::UnboundedQueue};
 
 /// What a channel needs of a shared queue, beyond single values.
 #[cfg(feature = "alloc")]
@@ -44,4 +51,23 @@ pub(crate) trait Batches: cell::SharedQueue {
     ) -> usize;
 
     fn tail(&self) -> &cell::Position;
+}
+
+/// Checks that `operation` gives no answer until `thaw` has run, and returns its answer.
+#[cfg(all(test, feature = "std", not(slipring_loom)))]
+fn waits_for<R: Send + 'static>(
+    operation: impl FnOnce() -> R + Send + 'static,
+    thaw: impl FnOnce(),
+) -> R {
+    use std::time::Duration;
+    let (done, answer) = std::sync::mpsc::channel();
+    std::thread::spawn(move || done.send(operation()));
+    assert!(
+        answer.recv_timeout(Duration::from_millis(50)).is_err(),
+        "it answered too early"
+    );
+    thaw();
+    answer
+        .recv_timeout(Duration::from_secs(60))
+        .expect("it hung")
 }

@@ -14,7 +14,8 @@
 
 use super::Batches;
 use super::cell::{CLOSED, Cell, Cells, Contention, Position, STEP, SharedQueue, Status};
-use super::ring::{Heap, Ring};
+use super::heap::Heap;
+use super::ring::Ring;
 use crate::growth::Growth;
 use crate::primitive::Ordering::{Acquire, Relaxed, Release};
 use crate::primitive::atomic::{AtomicPtr, AtomicUsize};
@@ -444,3 +445,6 @@ impl<T> Drop for Nodes<T> {
         unsafe { self.clear::<true>() };
     }
 }
+
+#[cfg(all(test, feature = "std", not(slipring_loom)))]
+mod tests;

@@ -16,7 +16,7 @@ mod slot;
 #[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
 pub use backoff::Backoff;
 #[cfg(feature = "alloc")]
-pub(crate) use {buffer::Buffer, guarded::Guarded, lock::Lock};
+pub(crate) use {buffer::Buffer, guarded::Guarded, lock::Lock, slot::move_front};
 pub(crate) use {core::sync::atomic::Ordering, slot::SlotPtr, slot::move_out};
 
 cfg_select! {
@@ -32,6 +32,19 @@ cfg_select! {
         #[cfg(feature = "alloc")]
         pub(crate) use alloc::sync::Arc;
         pub(crate) use core::sync::atomic;
+    }
+}
+
+/// A plain store that may race with a read-modify-write of the value before it.
+///
+/// The memory model puts the store last. Loom does that only if the store is a swap.
+#[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn overwrite(word: &atomic::AtomicUsize, value: usize, ordering: Ordering) {
+    if cfg!(slipring_loom) {
+        word.swap(value, ordering);
+    } else {
+        word.store(value, ordering);
     }
 }
 

@@ -57,6 +57,25 @@ impl<T> SlotPtr<T> {
         core::ptr::slice_from_raw_parts_mut(self.ptr, len)
     }
 
+    /// Stores a byte in each cache line of the `len` slots from here on.
+    ///
+    /// Some processors ignore a prefetch for writing when they still share the line, as a ring's
+    /// writer does from the last lap. These stores come close enough together for their misses to
+    /// overlap, which those of the values do not.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Self::access`], and the slots are vacant.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn touch(self, len: usize) {
+        // SAFETY: the caller's promise.
+        let bytes = unsafe { self.access(len) }.cast::<u8>();
+        for byte in (0..len * size_of::<T>()).step_by(super::cache::LINE) {
+            // SAFETY: the byte is in a vacant slot.
+            unsafe { bytes.add(byte).write_volatile(0) };
+        }
+    }
+
     /// The slot here, for the caller to access now.
     ///
     /// # Safety
@@ -86,4 +105,20 @@ pub(crate) unsafe fn move_out<T>(from: &mut Option<T>, to: *mut T) {
             core::ptr::write(from, None);
         }
     }
+}
+
+/// Shows the front of `values` to `copy`, and forgets as many as that returns.
+///
+/// # Safety
+///
+/// `copy` moves just those values out, and does not panic once it has begun to.
+#[cfg(feature = "alloc")]
+#[inline]
+pub(crate) unsafe fn move_front<T>(
+    values: &mut alloc::collections::VecDeque<T>,
+    copy: impl FnOnce(&[T]) -> usize,
+) -> usize {
+    let count = copy(values.as_slices().0);
+    values.drain(..count).for_each(core::mem::forget);
+    count
 }

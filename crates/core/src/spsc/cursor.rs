@@ -15,67 +15,19 @@
 //!   edge    where the segment ends
 //! ```
 
-use crate::primitive::Ordering::{Acquire, Relaxed, Release};
-use crate::primitive::atomic::{AtomicBool, AtomicUsize};
-use crate::primitive::cache::{LINE, PREFETCHES, Padded, prefetch};
-use crate::primitive::{SlotPtr, const_fn};
+use super::header::Header;
+use crate::primitive::SlotPtr;
+use crate::primitive::cache::{LINE, PREFETCHES, prefetch};
 use crate::slip::Slip;
 use core::mem::MaybeUninit;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::ptr::NonNull;
 
 /// How far ahead an end prefetches, and how far it moves between two rounds of that, in bytes.
-const AHEAD: usize = 24 * LINE;
-const STRIDE: usize = 8 * LINE;
+const AHEAD: usize = 32 * LINE;
+const STRIDE: usize = 16 * LINE;
 /// After a run of this many bytes an end is far enough behind its peer, and does not slip.
 const LONG_RUN: usize = 48 * LINE;
-const LONGEST_PAUSE: u32 = 32;
-
-/// What the two ends share.
-pub(crate) struct Header {
-    writer: Padded<Published>,
-    reader: Padded<Published>,
-    /// The position at which the reader's segment starts. Only the reader uses it, so that a
-    /// later reader can resume, and whatever makes that reader orders the two.
-    segment: AtomicUsize,
-}
-
-struct Published {
-    position: AtomicUsize,
-    gone: AtomicBool,
-}
-
-impl Header {
-    /// Heap queues start just under the wrap-around, so that every run crosses it.
-    #[cfg(feature = "alloc")]
-    pub(super) const HEAP_START: usize = usize::MAX - 1;
-
-    const_fn! {
-        pub(super) fn new(start: usize) -> Self {
-            Self {
-                writer: Padded::new(Published {
-                    position: AtomicUsize::new(start),
-                    gone: AtomicBool::new(false),
-                }),
-                reader: Padded::new(Published {
-                    position: AtomicUsize::new(start),
-                    gone: AtomicBool::new(false),
-                }),
-                segment: AtomicUsize::new(start),
-            }
-        }
-    }
-
-    /// The position at which the reader's segment starts, while there is no reader.
-    pub(super) fn segment(&self) -> usize {
-        self.segment.load(Relaxed)
-    }
-
-    /// The writer's position, while there is no writer.
-    pub(super) fn tail(&self) -> usize {
-        self.writer.position.load(Relaxed)
-    }
-}
 
 /// Contiguous slots.
 pub(crate) struct Segment<T> {
@@ -152,13 +104,8 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
         start: usize,
         segment: Segment<T>,
     ) -> Self {
-        let mine = if WRITES {
-            &header.writer
-        } else {
-            &header.reader
-        };
-        mine.gone.store(false, Relaxed);
-        let pos = mine.position.load(Relaxed);
+        header.side(WRITES).set_gone(false);
+        let pos = header.side(WRITES).position();
         Self {
             pos,
             stop: pos,
@@ -181,31 +128,10 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
         unsafe { self.header.as_ref() }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn side(&self, writer: bool) -> &Published {
-        if writer {
-            &self.header().writer
-        } else {
-            &self.header().reader
-        }
-    }
-
     /// Hands the slots that this end has passed to its peer.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn publish(&mut self) {
-        Self::publish_in(self.header(), self.pos);
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn publish_in(header: &Header, pos: usize) {
-        let mine = if WRITES {
-            &header.writer
-        } else {
-            &header.reader
-        };
-        // Release: pairs with the acquire load in the peer's `load_limit`, so that this end has
-        // finished with each slot, and has linked each node, before the peer uses it.
-        mine.position.store(pos, Release);
+        self.header().side(WRITES).publish(self.pos);
     }
 
     /// Uses the slot at `pos`, and publishes it.
@@ -217,7 +143,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
         let (header, slot, next) = (self.header, self.next_slot(), self.pos.wrapping_add(1));
         let result = use_slot(slot);
         // SAFETY: as in `header`.
-        Self::publish_in(unsafe { header.as_ref() }, next);
+        unsafe { header.as_ref() }.side(WRITES).publish(next);
         // Last, so that a caller's loop can carry it on in a register.
         self.pos = next;
         result
@@ -225,8 +151,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn load_limit(&self) -> usize {
-        // Acquire: pairs with the release store in the peer's `publish_in`.
-        let peer = self.side(!WRITES).position.load(Acquire);
+        let peer = self.header().side(!WRITES).position();
         if WRITES {
             peer.wrapping_add(self.capacity)
         } else {
@@ -262,19 +187,15 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
     }
 
     pub(super) fn is_disconnected(&self) -> bool {
-        // Acquire: pairs with the release store in the peer's `drop`, so its last push is seen.
-        self.side(!WRITES).gone.load(Acquire)
+        self.header().side(!WRITES).is_gone()
     }
 
     /// Moves `stop` on from `pos`, unless the queue is full (for a writer) or empty.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn refill(&mut self) -> bool {
+        core::hint::cold_path();
         if self.pos != self.limit || !self.slip.is_calm() {
             return self.refill_slowly();
-        }
-        if !WRITES {
-            // If a value has come, this miss overlaps the one on the position.
-            prefetch::<false>(self.base.offset(self.pos).address());
         }
         self.limit = self.load_limit();
         let run = self.until(self.limit);
@@ -282,8 +203,9 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
             return false;
         }
         self.slip.count();
-        if run <= STRIDE.div_ceil(Self::SIZE) && run <= self.to_edge() {
-            self.stop = self.limit;
+        if run <= STRIDE.div_ceil(Self::SIZE) {
+            let row = self.contiguous();
+            self.stop = self.pos.wrapping_add(row);
             return true;
         }
         self.refill_slowly()
@@ -297,15 +219,22 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
                 return false;
             }
         }
-        let run = self.contiguous();
-        let stride = if PREFETCHES { self.prefetch(run) } else { run };
-        self.stop = self.pos.wrapping_add(stride);
+        let mut run = self.contiguous();
+        if PREFETCHES {
+            self.prefetch(run);
+            run = run.min(STRIDE.div_ceil(Self::SIZE));
+            if WRITES && Self::SIZE <= LINE {
+                // SAFETY: the run is within the segment and before `limit`, so it is vacant.
+                unsafe { self.next_slot().touch(run) };
+            }
+        }
+        self.stop = self.pos.wrapping_add(run);
         true
     }
 
-    /// Prefetches within the next `run` slots, and returns how many to use before the next round.
+    /// Prefetches within the next `run` slots.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn prefetch(&mut self, run: usize) -> usize {
+    fn prefetch(&mut self, run: usize) {
         let ahead = run.min(AHEAD / Self::SIZE);
         let done = Some(self.until(self.fetched))
             .filter(|&done| done <= ahead)
@@ -317,7 +246,6 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
             byte += LINE;
         }
         self.fetched = self.pos.wrapping_add(ahead);
-        run.min(STRIDE.div_ceil(Self::SIZE))
     }
 
     /// Reloads the limit, after a pause if this end is close behind a flood.
@@ -334,7 +262,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
             }
         } else {
             let spins = if self.may_slip {
-                Slip::spins(self.capacity, LONGEST_PAUSE)
+                Slip::spins(self.capacity)
             } else {
                 0
             };
@@ -356,7 +284,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
             self.base = segment.slots.offset(self.pos.wrapping_neg());
             self.edge = self.pos.wrapping_add(segment.len);
             if !WRITES {
-                self.header().segment.store(self.pos, Relaxed);
+                self.header().set_segment(self.pos);
             }
         }
         known.min(self.to_edge())
@@ -405,7 +333,8 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
         if count > 0 {
             self.pass(count, visit);
             self.publish();
-            if PREFETCHES {
+            // A long copy keeps enough lines on their way by itself.
+            if PREFETCHES && count <= AHEAD / Self::SIZE {
                 self.prefetch(self.until(self.limit).min(self.to_edge()));
             }
         }
@@ -440,25 +369,27 @@ impl<T, K: Track<Item = T>> Writer<K> {
     where
         T: Copy,
     {
-        let mut from = values.as_ptr();
-        // SAFETY: the rows are this end's, and together no longer than `values`.
-        self.transfer(values.len(), |row| unsafe {
-            from.copy_to_nonoverlapping(row.cast(), row.len());
-            from = from.add(row.len());
-        })
+        // SAFETY: the values are `Copy`.
+        unsafe { self.copy_in(values) }
     }
 
     /// Moves as many values as fit from the front of `values`.
     #[cfg(feature = "alloc")]
     pub(crate) fn push_many(&mut self, values: &mut alloc::collections::VecDeque<T>) -> usize {
-        self.transfer(values.len(), |row| {
-            // SAFETY: the row is this end's. `values` has enough left to fill it.
-            for (slot, value) in unsafe { &mut *row }
-                .iter_mut()
-                .zip(values.drain(..row.len()))
-            {
-                slot.write(value);
-            }
+        // SAFETY: `move_front` forgets the values that were copied.
+        unsafe { crate::primitive::move_front(values, |values| self.copy_in(values)) }
+    }
+
+    /// # Safety
+    ///
+    /// The caller gives up as many values from the front as this returns.
+    #[inline]
+    unsafe fn copy_in(&mut self, values: &[T]) -> usize {
+        let mut from = values.as_ptr();
+        // SAFETY: the rows are this end's, and together no longer than `values`.
+        self.transfer(values.len(), |row| unsafe {
+            from.copy_to_nonoverlapping(row.cast(), row.len());
+            from = from.add(row.len());
         })
     }
 }
@@ -535,7 +466,6 @@ impl<T, K: Track<Item = T>> Reader<K> {
 
 impl<K: Track, const WRITES: bool> Drop for Cursor<K, WRITES> {
     fn drop(&mut self) {
-        // Release: pairs with the acquire load in the peer's `is_disconnected`.
-        self.side(WRITES).gone.store(true, Release);
+        self.header().side(WRITES).set_gone(true);
     }
 }

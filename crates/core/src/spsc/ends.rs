@@ -24,7 +24,7 @@ macro_rules! any_end {
 
             /// Allows or rules out the slip, which is allowed at first.
             ///
-            /// An end that has caught up with a flood pauses for about a microsecond, and twice
+            /// An end that has caught up with a flood pauses for a microsecond or two, and twice
             /// that now and then, which multiplies throughput. Pass `false` where no call may
             /// take that long. There is no slip on bare metal.
             pub fn set_slip(&mut self, allowed: bool) {
@@ -65,7 +65,7 @@ macro_rules! consumer {
         impl<T> $End<$($life,)? T> {
             /// Takes the oldest value, or returns `None` if the queue is empty. Wait-free.
             #[doc(alias("dequeue", "try_pop"))]
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn pop(&mut self) -> Option<T> {
                 self.end.pop()
             }
@@ -101,7 +101,7 @@ macro_rules! ring_ends {
             ///
             /// Gives the value back if the queue is full.
             #[doc(alias("enqueue", "try_push"))]
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn push(&mut self, value: T) -> Result<(), T> {
                 self.end.push(value)
             }

@@ -1,6 +1,7 @@
 //! The ring that needs no allocator.
 
-use super::cursor::{Header, Reader, Writer};
+use super::cursor::{Reader, Writer};
+use super::header::Header;
 use super::ring::Laps;
 use crate::primitive::SlotPtr;
 use crate::primitive::atomic::AtomicBool;

@@ -25,6 +25,7 @@ mod cursor;
 mod ends;
 #[cfg(not(slipring_loom))]
 mod fixed;
+mod header;
 #[cfg(feature = "alloc")]
 pub(crate) mod heap;
 #[cfg(feature = "std")]

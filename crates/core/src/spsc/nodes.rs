@@ -7,7 +7,8 @@
 //! Spent nodes go back to the writer through a small SPSC ring, whose release store hands them
 //! over. When that ring is full the reader frees the node.
 
-use super::cursor::{Cursor, Header, Reader, Segment, Track, Writer};
+use super::cursor::{Cursor, Reader, Segment, Track, Writer};
+use super::header::Header;
 use super::ring::{HeapRing, Laps};
 use crate::growth::Growth;
 use crate::primitive::{Arc, Buffer};
@@ -64,6 +65,7 @@ pub(crate) struct NodeWriter<T> {
 unsafe impl<T> Track for NodeWriter<T> {
     type Item = T;
 
+    #[inline(never)]
     unsafe fn turn(&mut self) -> Segment<T> {
         let fresh = || Node::new(Growth::<T>::NODE);
         let reserve = self
@@ -94,6 +96,7 @@ pub(crate) struct NodeReader<T> {
 unsafe impl<T> Track for NodeReader<T> {
     type Item = T;
 
+    #[inline(never)]
     unsafe fn turn(&mut self) -> Segment<T> {
         // SAFETY: the caller's promise.
         let (spent, segment) = unsafe { self.list.unlink_first() };

@@ -1,6 +1,7 @@
 //! The track of a ring: the same slots, lap after lap.
 
-use super::cursor::{Cursor, Header, Reader, Segment, Track, Writer};
+use super::cursor::{Cursor, Reader, Segment, Track, Writer};
+use super::header::Header;
 use crate::primitive::SlotPtr;
 
 pub(crate) struct Laps<T> {
@@ -36,7 +37,7 @@ impl<T> Laps<T> {
         let Self { slots, capacity } = *self;
         let mut start = header.segment();
         // The writer may be one lap ahead of the reader.
-        if WRITES && header.tail().wrapping_sub(start) > capacity {
+        if WRITES && header.side(true).position().wrapping_sub(start) > capacity {
             start = start.wrapping_add(capacity);
         }
         let segment = Segment {

@@ -38,7 +38,7 @@ impl<T> UnboundedProducer<T> {
     /// # Panics
     ///
     /// If `isize::MAX` values are queued, which only zero-sized ones can be.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, value: T) {
         assert!(
             self.end.push(value).is_ok(),

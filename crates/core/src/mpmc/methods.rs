@@ -1,0 +1,93 @@
+//! The public methods of the MPMC queues, written once.
+
+/// The methods of every MPMC queue. Each forwards to the field `queue`.
+macro_rules! any_queue {
+    ($Queue:ident $(, $N:ident)?) => {
+        impl<T $(, const $N: usize)?> $Queue<T $(, $N)?> {
+            /// Takes the oldest value, or returns `None` if the queue is empty.
+            ///
+            /// It takes no lock, but waits for a peer that is inside the cell.
+            #[doc(alias = "dequeue")]
+            #[inline]
+            pub fn pop(&self) -> Option<T> {
+                // SAFETY: the pop is not `SOLE`.
+                unsafe { self.queue.pop::<false>() }
+            }
+
+            /// The number of queued values at one moment.
+            pub fn len(&self) -> usize {
+                self.queue.len()
+            }
+
+            /// Whether no value is queued.
+            pub fn is_empty(&self) -> bool {
+                self.len() == 0
+            }
+        }
+
+        impl<T $(, const $N: usize)?> core::fmt::Debug for $Queue<T $(, $N)?> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_struct(stringify!($Queue)).field("len", &self.len()).finish_non_exhaustive()
+            }
+        }
+    };
+}
+
+macro_rules! bounded_queue {
+    ($Queue:ident $(, $N:ident)?) => {
+        super::methods::any_queue!($Queue $(, $N)?);
+
+        impl<T $(, const $N: usize)?> $Queue<T $(, $N)?> {
+            /// Adds a value. It takes no lock, but waits for a peer that is inside the cell.
+            ///
+            /// # Errors
+            ///
+            /// Gives the value back if the queue is full.
+            #[doc(alias = "enqueue")]
+            #[inline]
+            pub fn push(&self, value: T) -> Result<(), T> {
+                self.queue.push(value)
+            }
+
+            /// Adds a value without ever waiting or pausing. Lock-free, and fit for interrupts.
+            ///
+            /// # Errors
+            ///
+            /// Gives the value back if the queue is full, or if a peer is inside the cell.
+            pub fn try_push(&self, value: T) -> Result<(), crate::TryPushError<T>> {
+                self.queue.try_push(value)
+            }
+
+            /// Takes the oldest value without ever waiting or pausing. Lock-free, and fit for
+            /// interrupts.
+            ///
+            /// # Errors
+            ///
+            /// If the queue is empty, or if a peer is inside the cell.
+            pub fn try_pop(&self) -> Result<T, crate::TryPopError> {
+                self.queue.try_pop()
+            }
+
+            /// Adds a value. If the queue is full, evicts the oldest and returns it.
+            ///
+            /// It may wait as [`push`](Self::push) does.
+            #[doc(alias = "push_overwrite")]
+            pub fn force_push(&self, value: T) -> Option<T> {
+                // Only a closed queue refuses, and only channels close theirs.
+                self.queue.force_push(value).unwrap_or_else(Some)
+            }
+
+            /// How many values the queue holds when it is full.
+            pub fn capacity(&self) -> usize {
+                self.queue.capacity()
+            }
+
+            /// Whether every cell holds a value.
+            pub fn is_full(&self) -> bool {
+                self.len() == self.capacity()
+            }
+        }
+    };
+}
+
+pub(super) use {any_queue, bounded_queue};
