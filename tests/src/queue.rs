@@ -2,7 +2,7 @@
 #![allow(missing_docs, reason = "the methods mirror the library's")]
 #![allow(clippy::missing_errors_doc, clippy::len_without_is_empty)]
 
-use crate::channel::Topology;
+use crate::channel::{Channel, Rx, Topology, Tx, channels};
 use slipring_core::{mpmc, mpsc, spsc};
 use std::sync::Arc;
 
@@ -119,6 +119,64 @@ impl Queue {
             (Topology::Mpsc, None, _) => lend!(many one mpsc::unbounded::<T>()),
             (Topology::Mpmc, Some(n), _) => lend!(many many shared(mpmc::Queue::<T>::new(n))),
             (Topology::Mpmc, None, _) => lend!(many many shared(mpmc::UnboundedQueue::<T>::new())),
+        }
+    }
+}
+
+impl<T> Push<T> for End<Tx<T>> {
+    fn push(&mut self, value: T) -> Result<(), T> {
+        self.0
+            .try_send(value)
+            .map_err(slipring_sync::TrySendError::into_inner)
+    }
+
+    fn len(&self) -> usize {
+        self.0.fill().0
+    }
+}
+
+impl<T> Pop<T> for End<Rx<T>> {
+    fn pop(&mut self) -> Option<T> {
+        self.0.try_recv().ok()
+    }
+
+    fn len(&self) -> usize {
+        self.0.fill().0
+    }
+}
+
+/// A queue, or a channel that is used as one.
+#[derive(Clone, Copy, Debug)]
+pub enum Carrier {
+    Queue(Queue),
+    Channel(Channel),
+}
+
+/// Every queue and every channel, for each capacity.
+pub fn carriers(capacities: &[Option<usize>]) -> impl Iterator<Item = Carrier> {
+    let queues = queues(capacities).into_iter().map(Carrier::Queue);
+    queues.chain(channels(capacities).map(Carrier::Channel))
+}
+
+impl Carrier {
+    pub fn capacity(self) -> Option<usize> {
+        match self {
+            Self::Queue(queue) => queue.capacity,
+            Self::Channel(channel) => channel.capacity,
+        }
+    }
+
+    /// Lends one producer and one consumer.
+    pub fn pair<T: Send + 'static>(
+        self,
+        test: impl FnOnce(Box<dyn Push<T> + '_>, Box<dyn Pop<T> + '_>),
+    ) {
+        match self {
+            Self::Queue(queue) => queue.pair(test),
+            Self::Channel(channel) => {
+                let (tx, rx) = channel.open();
+                test(Box::new(End(tx)), Box::new(End(rx)));
+            }
         }
     }
 }

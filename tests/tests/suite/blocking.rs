@@ -87,3 +87,16 @@ fn select_shares_a_channel_with_a_plain_recv() {
         assert_eq!(total + plain.join().unwrap(), count * 2);
     });
 }
+
+#[test]
+fn try_iter_stops_at_empty_and_iter_at_the_disconnection() {
+    on!(slipring_sync::{spsc, mpsc, mpmc} as m, {
+        let mut ends = m::unbounded();
+        let (tx, rx) = (&mut ends.0, &mut ends.1);
+        tx.send_many(&mut vec![1, 2]).unwrap();
+        assert!(rx.try_iter().eq([1, 2]));
+        tx.send(3).unwrap();
+        drop(ends.0);
+        assert!(rx.iter().eq([3]));
+    });
+}

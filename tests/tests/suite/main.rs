@@ -6,3 +6,5 @@ mod pipes;
 mod queues;
 mod races;
 mod tasks;
+mod values;
+mod waking;

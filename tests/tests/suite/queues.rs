@@ -5,7 +5,6 @@ use slipring_tests::probe::Ledger;
 use slipring_tests::queue::queues;
 use slipring_tests::{each, on, panic_of, scaled};
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 #[test]
 fn random_operations_match_a_deque_at_exact_capacity() {
@@ -29,72 +28,6 @@ fn random_operations_match_a_deque_at_exact_capacity() {
             });
         },
     );
-}
-
-fn drop_part_full(explosive: bool) {
-    each(queues(&[Some(7), Some(1000), None]), |queue| {
-        for producer_first in [false, true] {
-            let (mut ledger, room) = (Ledger::default(), queue.capacity.unwrap_or(1500));
-            let panic = panic_of(|| {
-                queue.pair(|mut tx, mut rx| {
-                    for _ in 0..room + 3 {
-                        tx.push(ledger.value(false)).unwrap();
-                        rx.pop().unwrap();
-                    }
-                    (1..room).for_each(|n| tx.push(ledger.value(explosive && n == 3)).unwrap());
-                    if producer_first { drop(tx) } else { drop(rx) }
-                })
-            });
-            assert_eq!(panic.as_deref(), explosive.then_some("destructor"));
-            assert!(ledger.dropped(usize::from(!explosive)..=1));
-        }
-    });
-}
-
-#[test]
-fn queued_values_drop_once_whichever_end_goes_first() {
-    drop_part_full(false);
-}
-
-#[test]
-fn panicking_destructor_drops_nothing_twice_and_leaks_on_purpose() {
-    drop_part_full(true);
-}
-
-#[test]
-fn zero_sized_values_are_counted() {
-    static DROPS: AtomicUsize = AtomicUsize::new(0);
-    struct Unit;
-    impl Drop for Unit {
-        fn drop(&mut self) {
-            DROPS.fetch_add(1, SeqCst);
-        }
-    }
-    each(queues(&[Some(7), None]), |queue| {
-        queue.pair(|mut tx, mut rx| {
-            let accepted = (0..3000).filter(|_| tx.push(Unit).is_ok()).count();
-            assert_eq!(accepted, queue.capacity.unwrap_or(3000));
-            assert!(rx.pop().is_some());
-        });
-        assert_eq!(DROPS.swap(0, SeqCst), 3000);
-    });
-}
-
-#[test]
-fn peek_lends_large_aligned_values_in_place() {
-    #[repr(align(256))]
-    struct Large([u8; 1 << 16]);
-    on!(slipring_sync::{spsc, mpsc} as m, {
-        for mut ends in [m::bounded(1024), m::unbounded()] {
-            let (tx, rx) = (&mut ends.0, &mut ends.1);
-            assert!(rx.peek().is_none());
-            for n in 0..40 {
-                assert!(tx.try_send(Large([n; 1 << 16])).is_ok());
-                assert_eq!(rx.peek().map(|large| std::ptr::from_ref(large).addr() % 256), Some(0));
-                assert_eq!(rx.try_recv().unwrap().0[65_535], n);
-            }
-        }
-    });
 }
 
 #[test]
@@ -209,5 +142,28 @@ fn extend_keeps_what_came_before_a_panic() {
         assert!(panic_of(|| tx.extend((0..2000).inspect(|&n| assert!(n < 1500)))).is_some());
         tx.extend([1500]);
         assert!(std::iter::from_fn(|| rx.pop()).eq(0..=1500));
+    });
+    let mut queue = mpmc::UnboundedQueue::new();
+    (&queue).extend(0..1000);
+    queue.extend([1000]);
+    assert!(std::iter::from_fn(|| queue.pop()).eq(0..=1000));
+}
+
+#[test]
+fn a_flood_arrives_whole_with_and_without_the_slip() {
+    each([false, true], |slip| {
+        let ((mut tx, mut rx), count) = (spsc::bounded(1000), scaled(1_000_000));
+        tx.set_slip(slip);
+        rx.set_slip(slip);
+        let sender = std::thread::spawn(move || {
+            for n in 0..count {
+                while tx.push(n).is_err() {
+                    std::thread::yield_now();
+                }
+            }
+        });
+        let patiently = std::iter::repeat_with(|| rx.pop().ok_or_else(std::thread::yield_now));
+        assert!(patiently.flatten().take(count).eq(0..count));
+        sender.join().unwrap();
     });
 }

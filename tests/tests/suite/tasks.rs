@@ -166,3 +166,46 @@ fn always_ready_ends_let_other_tokio_tasks_run() {
             });
     });
 }
+
+#[test]
+fn poll_recv_many_gives_what_recv_many_does() {
+    on!(slipring_async::{spsc, mpsc, mpmc} as m, {
+        let ((mut tx, mut rx), task, mut batch) = (m::bounded(4), Task::new(), Vec::new());
+        let mut poll = |limit| task.poll(&mut std::future::poll_fn(|cx| rx.poll_recv_many(cx, &mut batch, limit)));
+        assert_eq!(poll(0), Ready(Ok(0)));
+        assert!(poll(2).is_pending());
+        let sender = &mut tx;
+        block_on(sender.send_many(&mut vec![1, 2, 3])).unwrap();
+        assert!(task.woken());
+        drop(tx);
+        assert_eq!([poll(2), poll(2), poll(2)], [Ok(2), Ok(1), Err(RecvError)].map(Ready));
+        assert_eq!(batch, [1, 2, 3]);
+    });
+}
+
+#[test]
+fn always_ready_sinks_batches_and_pipes_let_other_tokio_tasks_run() {
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+    async fn yields(mut operation: impl AsyncFnMut()) -> bool {
+        let other = tokio::spawn(async {});
+        for _ in 0..4000 {
+            operation().await;
+        }
+        other.is_finished()
+    }
+    tokio::runtime::Builder::new_current_thread()
+        .build()
+        .unwrap()
+        .block_on(async {
+            let (tx, mut rx) = mpmc::unbounded();
+            let mut sink = tx.clone().into_sink();
+            assert!(yields(async || sink.feed(0).await.unwrap()).await);
+            assert!(yields(async || tx.send_many(&mut vec![0]).await.unwrap()).await);
+            assert!(yields(async || _ = rx.next().await).await);
+            assert!(yields(async || _ = rx.recv_many(&mut Vec::new(), 1).await).await);
+            let (tx, rx) = slipring_async::spsc::unbounded();
+            let (mut writer, mut reader) = (tx.into_writer(), rx.into_reader());
+            assert!(yields(async || writer.write_u8(0).await.unwrap()).await);
+            assert!(yields(async || _ = reader.read_u8().await).await);
+        });
+}
