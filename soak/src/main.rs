@@ -3,10 +3,15 @@
 //! `cargo run --release -p slipring-soak -- SECONDS SEED`. A round that does not end is taken for a
 //! lost wake-up. The seed fixes each round's plan, though not how its threads interleave.
 
+mod channels;
+mod crew;
 mod ledger;
-mod rounds;
+mod plan;
+mod queues;
 
+use crew::Crew;
 use fastrand::Rng;
+use ledger::Books;
 use std::collections::BTreeMap;
 use std::error::Error;
 use std::time::{Duration, Instant};
@@ -20,11 +25,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let (mut rng, start) = (Rng::with_seed(seed), Instant::now());
     let mut totals = BTreeMap::<&str, (u64, u64)>::new();
+    let rounds = [&queues::ROUNDS[..], &channels::ROUNDS].concat();
     while start.elapsed().as_secs() < seconds {
-        let (name, round) = rounds::ALL[rng.usize(..rounds::ALL.len())];
-        let plan = rounds::Plan::new(&mut rng);
+        let (name, round) = rounds[rng.usize(..rounds.len())];
+        let plan = plan::Plan::new(&mut rng);
         let (done, result) = std::sync::mpsc::channel();
-        std::thread::spawn(move || done.send(round(plan)));
+        std::thread::spawn(move || {
+            let mut crew = Crew::new(Books::open(plan));
+            round(&mut crew);
+            done.send(crew.finish())
+        });
         let messages = result
             .recv_timeout(STALL)
             .map_err(|error| format!("{name} stalled or failed ({error}): {plan:?}"))?;
