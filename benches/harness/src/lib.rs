@@ -6,12 +6,12 @@
 )]
 
 pub mod machine;
+pub mod memory;
 pub mod message;
+pub mod pace;
 pub mod peers;
 pub mod tasks;
 pub mod threads;
-
-pub use tokio;
 
 /// The shape of the traffic.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,8 +24,8 @@ pub enum Traffic {
     Paced(u64),
     /// One thread pushes, then pops.
     Solo,
-    /// A receiver waits this many milliseconds for one message.
-    Idle(u64),
+    /// One message each second. The figure is the CPU time.
+    Idle,
 }
 
 /// What to measure.
@@ -45,10 +45,17 @@ pub struct Load {
     pub count: u64,
 }
 
+impl Load {
+    /// Whether there is one sender and one receiver, so that each message can be checked exactly.
+    pub fn is_single(&self) -> bool {
+        self.senders * self.receivers == 1
+    }
+}
+
 /// One measurement, in nanoseconds for each message or trip.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sample {
-    /// Wall time, or the median latency of paced traffic.
+    /// Wall time, or the figure that the scenario has in its place.
     pub time: f64,
     /// CPU time of the whole process.
     pub cpu: f64,

@@ -1,9 +1,10 @@
 //! The messages, and the check of each one on arrival.
 
-use crate::Load;
+use crate::{Load, Sample};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A message that carries a number.
-pub trait Message: Clone + Send + Unpin + 'static {
+pub trait Message: Clone + std::fmt::Debug + Send + Sync + Unpin + 'static {
     /// The bits of the number that it keeps.
     const MASK: u64 = u64::MAX;
     /// Whether it is used for any traffic but a stream. The others compile to less.
@@ -56,22 +57,25 @@ fn unanimous<const N: usize>(words: [u64; N]) -> u64 {
 /// The low bits of a number say which of many senders it is from.
 const SENDER_BITS: u32 = 10;
 
-/// The numbers that one sender of a stream sends.
+/// The numbers that one of the many senders of a stream sends.
+#[inline(always)]
 pub fn numbers(load: &Load, sender: u64) -> impl Iterator<Item = u64> + use<> {
-    let shift = if load.senders * load.receivers == 1 {
-        0
-    } else {
-        SENDER_BITS
-    };
-    (1..load.count / load.senders + 1).map(move |index| index << shift | sender)
+    (1..load.count / load.senders + 1).map(move |index| index << SENDER_BITS | sender)
 }
 
-/// Checks that each sender's numbers rise, and sums them for [`check_total`].
+/// Appends the batch of up to 64 numbers that a sender sends after `sent`, and counts it there.
+#[inline(always)]
+pub fn next_batch(load: &Load, sender: u64, sent: &mut u64, batch: &mut Vec<u64>) -> bool {
+    let first = std::mem::replace(sent, (*sent + 64).min(load.count / load.senders));
+    batch.extend((first + 1..*sent + 1).map(|index| index << SENDER_BITS | sender));
+    !batch.is_empty()
+}
+
+/// Checks that each sender's numbers rise, and sums them for a [`Total`].
 #[derive(Debug)]
 pub struct Check {
     last: Vec<u64>,
-    /// The sum so far.
-    pub sum: u64,
+    sum: u64,
 }
 
 impl Check {
@@ -84,27 +88,52 @@ impl Check {
         }
     }
 
-    /// Notes one arrival.
+    /// Notes one arrival. A message that keeps too few bits to have an order is only summed.
     #[inline(always)]
-    pub fn see(&mut self, load: &Load, number: u64) {
-        let sender = if load.senders == 1 {
-            0
-        } else {
-            number % (1 << SENDER_BITS)
-        };
-        assert!(
-            std::mem::replace(&mut self.last[sender as usize], number) < number,
-            "out of order"
-        );
+    pub fn see<M: Message>(&mut self, message: M) {
+        let number = message.unpack();
+        if M::MASK == u64::MAX {
+            self.follow(number, number);
+        }
         self.sum = self.sum.wrapping_add(number);
+    }
+
+    /// Notes that the numbers from `first` to `last` came next from their sender.
+    #[inline(always)]
+    fn follow(&mut self, first: u64, last: u64) {
+        let before = &mut self.last[(first % (1 << SENDER_BITS)) as usize];
+        assert!(std::mem::replace(before, last) < first, "out of order");
+    }
+
+    /// Notes a batch of arrivals, and empties it.
+    #[inline(always)]
+    pub fn see_all(&mut self, batch: &mut Vec<u64>) {
+        for run in batch.chunk_by(|&a, &b| b.wrapping_sub(a) == 1 << SENDER_BITS) {
+            self.follow(run[0], run[run.len() - 1]);
+        }
+        self.sum = batch.drain(..).fold(self.sum, u64::wrapping_add);
     }
 }
 
-/// Checks the sum of all that the receivers of a stream saw.
-pub fn check_total(load: &Load, sums: impl IntoIterator<Item = u64>) {
-    let sent = (0..load.senders).flat_map(|sender| numbers(load, sender));
-    assert_eq!(
-        sums.into_iter().fold(0, u64::wrapping_add),
-        sent.fold(0, u64::wrapping_add)
-    );
+/// The sum of all that the receivers of a stream saw. Relaxed: they are joined before it is read.
+#[derive(Debug, Default)]
+pub struct Total(AtomicU64);
+
+impl Total {
+    /// Adds what one receiver saw.
+    pub fn add(&self, check: Check) {
+        self.0.fetch_add(check.sum, Relaxed);
+    }
+
+    /// Passes a sample on, if all that was sent has arrived.
+    pub fn settle<M: Message>(&self, load: &Load, sample: Sample) -> Sample {
+        if !load.is_single() {
+            let sent = (0..load.senders).flat_map(|sender| numbers(load, sender));
+            let sum = sent
+                .map(|number| number & M::MASK)
+                .fold(0, u64::wrapping_add);
+            assert_eq!(self.0.load(Relaxed), sum);
+        }
+        sample
+    }
 }

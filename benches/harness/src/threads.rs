@@ -1,15 +1,15 @@
 //! Workloads on threads. An end is a closure that sends, or one that receives, and that waits.
 
 use crate::machine::{measure, pin};
-use crate::message::{Check, Message, check_total, numbers};
+use crate::message::{Check, Message, Total, next_batch, numbers};
+use crate::pace::Pace;
 use crate::{Load, Sample, Traffic};
-use std::sync::{Barrier, Mutex};
-use std::time::{Duration, Instant};
+use std::sync::Barrier;
 
-type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
+pub(crate) type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
 
 /// Times the jobs, each on a thread. Two threads get a core each, unless the load has only one.
-fn race(load: &Load, jobs: Vec<Job<'_>>) -> Sample {
+pub(crate) fn race(load: &Load, jobs: Vec<Job<'_>>) -> Sample {
     let (pinned, gate) = (
         jobs.len() <= 2 || load.cores == 1,
         &Barrier::new(jobs.len() + 1),
@@ -76,28 +76,20 @@ where
             };
             race(load, vec![Box::new(client), Box::new(server)])
         }
-        Traffic::Paced(micros) => paced(
-            load,
-            micros,
-            Box::new(move |n| send(M::pack(n))),
-            Box::new(move || recv().unpack()),
-        ),
-        Traffic::Idle(millis) => {
-            let late = move || {
-                std::thread::sleep(Duration::from_millis(millis));
-                send(M::pack(1));
+        Traffic::Paced(_) | Traffic::Idle => {
+            let pace = &Pace::new(load);
+            let sender = move || {
+                let (mut send, mut sent) = local((send, 0));
+                for _ in 0..count {
+                    sent = pace.next(sent);
+                    send(M::pack(sent));
+                }
             };
-            let sample = race(
-                &Load { count: 1, ..*load },
-                vec![
-                    Box::new(late),
-                    Box::new(move || assert!(recv().unpack() == 1)),
-                ],
-            );
-            Sample {
-                time: sample.cpu,
-                ..sample
-            }
+            let receiver = move || {
+                let mut recv = local(recv);
+                (0..count).for_each(|_| pace.see(recv().unpack()));
+            };
+            pace.judge(race(load, vec![Box::new(sender), Box::new(receiver)]))
         }
         _ => measure(count, move || {
             for number in 0..count {
@@ -112,68 +104,29 @@ fn stream<M: Message>(
     load: &Load,
     (senders, receivers): (Vec<impl FnMut(M) + Send>, Vec<impl FnMut() -> M + Send>),
 ) -> Sample {
-    let (sums, mut jobs) = (&Mutex::new(Vec::new()), Vec::<Job<'_>>::new());
-    let single = load.senders * load.receivers == 1;
+    let (total, mut jobs) = (&Total::default(), Vec::<Job<'_>>::new());
     for (sender, send) in (0..).zip(senders) {
         jobs.push(Box::new(move || {
-            let mut send = local(send);
-            numbers(load, sender).for_each(|number| send(M::pack(number)));
+            let (mut send, load) = local((send, *load));
+            if load.is_single() {
+                (1..load.count + 1).for_each(|number| send(M::pack(number)));
+            } else {
+                numbers(&load, sender).for_each(|number| send(M::pack(number)));
+            }
         }));
     }
     for recv in receivers {
         jobs.push(Box::new(move || {
             let (mut recv, mut check, load) = local((recv, Check::new(load), *load));
-            if single {
+            if load.is_single() {
                 (1..load.count + 1).for_each(|number| assert!(recv().unpack() == number & M::MASK));
             } else {
-                (0..load.count / load.receivers).for_each(|_| check.see(&load, recv().unpack()));
-                sums.lock().unwrap().push(check.sum);
+                (0..load.count / load.receivers).for_each(|_| check.see(recv()));
+                total.add(check);
             }
         }));
     }
-    let sample = race(load, jobs);
-    if !single {
-        check_total(load, sums.lock().unwrap().drain(..));
-    }
-    sample
-}
-
-/// Each message is the time at which it was sent.
-fn paced(
-    load: &Load,
-    micros: u64,
-    mut send: Box<dyn FnMut(u64) + Send + '_>,
-    mut recv: Box<dyn FnMut() -> u64 + Send + '_>,
-) -> Sample {
-    let start = Instant::now();
-    let now = || start.elapsed().as_nanos() as u64;
-    let mut latencies = Vec::with_capacity(load.count as usize);
-    let sender = || {
-        let mut sent = now();
-        for _ in 0..load.count {
-            let due = sent + micros * 1000;
-            while sent < due {
-                sent = now();
-            }
-            send(sent);
-        }
-    };
-    let receiver = || {
-        let mut last = 0;
-        for _ in 0..load.count {
-            let sent = recv();
-            latencies.push(now() - sent);
-            assert!(std::mem::replace(&mut last, sent) < sent);
-        }
-    };
-    let sample = race(load, vec![Box::new(sender), Box::new(receiver)]);
-    latencies.sort_unstable();
-    let percentile = |rank: usize| latencies[latencies.len() * rank / 100] as f64;
-    Sample {
-        time: percentile(50),
-        p99: Some(percentile(99)),
-        ..sample
-    }
+    total.settle::<M>(load, race(load, jobs))
 }
 
 /// Streams slices of 256. `push` and `pop` move what they can, and say how many that was.
@@ -223,12 +176,11 @@ pub fn batches(
     senders: Vec<impl FnMut(&mut Vec<u64>) + Send>,
     receivers: Vec<impl FnMut(&mut Vec<u64>, usize) + Send>,
 ) -> Sample {
-    let (sums, mut jobs) = (&Mutex::new(Vec::new()), Vec::<Job<'_>>::new());
+    let (total, mut jobs) = (&Total::default(), Vec::<Job<'_>>::new());
     for (sender, mut send) in (0..).zip(senders) {
         jobs.push(Box::new(move || {
-            let (mut numbers, mut batch) = (numbers(load, sender), Vec::new());
-            while let Some(first) = numbers.next() {
-                batch.extend(std::iter::once(first).chain(numbers.by_ref().take(63)));
+            let (mut sent, mut batch) = (0, Vec::new());
+            while next_batch(load, sender, &mut sent, &mut batch) {
                 send(&mut batch);
             }
         }));
@@ -243,14 +195,12 @@ pub fn batches(
             while left > 0 {
                 recv(&mut batch, left.min(64));
                 left -= batch.len();
-                batch.drain(..).for_each(|number| check.see(load, number));
+                check.see_all(&mut batch);
             }
-            sums.lock().unwrap().push(check.sum);
+            total.add(check);
         }));
     }
-    let sample = race(load, jobs);
-    check_total(load, sums.lock().unwrap().drain(..));
-    sample
+    total.settle::<u64>(load, race(load, jobs))
 }
 
 /// How every raw queue waits: it spins, and yields now and then in case threads share a core.

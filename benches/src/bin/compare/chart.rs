@@ -5,7 +5,10 @@ use std::error::Error;
 
 /// Draws a bar for each row from the 1x line: to the right for a win, to the left for a loss.
 pub fn draw(path: &str, rows: &[(String, f64)]) -> Result<(), Box<dyn Error>> {
-    let area = SVGBackend::new(path, (760, 90 + 24 * rows.len() as u32)).into_drawing_area();
+    if rows.is_empty() {
+        return Err("no scenario with a goal was run, so there is nothing to chart".into());
+    }
+    let area = SVGBackend::new(path, (820, 90 + 24 * rows.len() as u32)).into_drawing_area();
     area.fill(&WHITE)?;
     let last = rows.len() as i32 - 1;
     let (low, high) = rows.iter().fold((1.0_f64, 1.0_f64), |(low, high), row| {
@@ -15,9 +18,11 @@ pub fn draw(path: &str, rows: &[(String, f64)]) -> Result<(), Box<dyn Error>> {
         .caption("Throughput against the fastest peer", ("sans-serif", 20))
         .margin(10)
         .x_label_area_size(25)
-        .y_label_area_size(150)
+        .y_label_area_size(250)
         .build_cartesian_2d(
-            (low * 0.8..high * 1.5).log_scale(),
+            (low * 0.8..high * 1.5)
+                .log_scale()
+                .with_key_points(vec![0.5, 1.0, 2.0, 4.0, 8.0]),
             (0..last).into_segmented(),
         )?;
     let name = |row: &SegmentValue<i32>| match row {
