@@ -71,3 +71,15 @@ pub fn block_on<F: Future>(future: F) -> F::Output {
 pub fn poll_once<F: Future + Unpin>(future: &mut F) -> Poll<F::Output> {
     pin!(future).poll(&mut Context::from_waker(Waker::noop()))
 }
+
+/// Has loom check that what a thread did before `cause` is visible once `effect` holds.
+pub fn happens_before(cause: impl FnOnce() + 'static, mut effect: impl FnMut() -> bool) {
+    let cell = std::rc::Rc::new(loom::cell::UnsafeCell::new(()));
+    let written = cell.clone();
+    loom::thread::spawn(move || {
+        written.with_mut(|_| ());
+        cause();
+    });
+    until(|| effect().then_some(()));
+    cell.with(|_| ());
+}

@@ -12,7 +12,7 @@ macro_rules! ends {
 
         slipring_core::__channel_surface!($topology, timers: false);
         crate::ends::ends!(@end $topology, Sender, $CoreSender, "The end that sends.");
-        crate::ends::ends!(@end $topology, Receiver, $CoreReceiver, "The end that receives. It is a `Stream` of its messages.", terminated);
+        crate::ends::ends!(@end $topology, Receiver, $CoreReceiver, "The end that receives. It is a `Stream` of its messages, whose `next` is cancel safe.", terminated);
         crate::sink::sink!([$($tx)?]);
 
         impl<T> Sender<T> {
@@ -34,7 +34,7 @@ macro_rules! ends {
 
             /// Sends all of `messages` from the front, as many at a time as there is room for.
             ///
-            /// Other senders' messages may come in between.
+            /// On mpsc and mpmc, other senders' messages may come in between.
             ///
             /// # Errors
             ///
@@ -100,6 +100,10 @@ macro_rules! ends {
             /// # Errors
             ///
             /// If the channel is disconnected and drained.
+            ///
+            /// # Cancel safety
+            ///
+            /// A poll that is pending has taken nothing.
             #[inline]
             pub fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<T, RecvError>> {
                 in_place!([$($rx)?] self, |waiting| waiting.poll_recv(cx))
@@ -111,6 +115,10 @@ macro_rules! ends {
             /// # Errors
             ///
             /// If the channel is disconnected and drained.
+            ///
+            /// # Cancel safety
+            ///
+            /// A poll that is pending has taken nothing.
             pub fn poll_recv_many(
                 &mut self,
                 cx: &mut Context<'_>,
@@ -138,7 +146,7 @@ macro_rules! ends {
             }
         }
 
-        /// The future of [`Sender::send`].
+        /// The future of [`Sender::send`]. What it gives if polled again once done is unspecified.
         #[must_use = "nothing is sent unless the future is awaited"]
         pub struct SendFuture<'a, T> {
             waiting: Waiting<'a, &'a $($tx)? $CoreSender>,
@@ -162,7 +170,7 @@ macro_rules! ends {
             }
         }
 
-        /// The future of [`Receiver::recv`].
+        /// The future of [`Receiver::recv`]. What it gives if polled again once done is unspecified.
         #[must_use = "nothing is received unless the future is awaited"]
         pub struct RecvFuture<'a, T>(Waiting<'a, &'a $($rx)? $CoreReceiver>);
 
@@ -200,13 +208,13 @@ macro_rules! ends {
         impl<T> Unpin for $End<T> {}
 
         impl<T> $End<T> {
-            fn new(end: $Core) -> Self {
+            fn __from_core(end: $Core) -> Self {
                 Self { end, budget: Budget::default() $(, $flag: false)? }
             }
 
             #[allow(dead_code, reason = "only shared ends are cloned")]
             fn sibling(&self, end: $Core) -> Self {
-                Self::new(end)
+                Self::__from_core(end)
             }
 
             /// Turns this into a blocking end of the same channel, for a thread to use.
@@ -214,7 +222,7 @@ macro_rules! ends {
             #[doc(alias("to_sync", "blocking_send", "blocking_recv"))]
             pub fn into_sync(mut self) -> slipring_sync::$topology::$End<T> {
                 slipring_core::channel::End::stop_waiting(&mut self.end);
-                slipring_sync::$topology::$End::new(self.end)
+                slipring_sync::$topology::$End::__from_core(self.end)
             }
         }
     };

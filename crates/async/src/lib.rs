@@ -14,9 +14,10 @@
 //! A channel is *disconnected* once it is closed, or one side has no ends left. Receivers still get
 //! every message that was sent before. When the last receiver drops, those messages are dropped.
 //!
-//! Waiting reserves nothing, and waiters are woken oldest first. A future that is polled and then
-//! left alone can absorb one wake-up. That delays one message until the next operation, and cannot
-//! deadlock the channel.
+//! Waiters are woken oldest first, and one that is then beaten to the queue keeps its place. Waiting
+//! reserves nothing, so a task that the executor runs sooner can take the message or the room. A
+//! future that is polled and then left alone can absorb one wake-up. That delays one message until
+//! the next operation, and cannot deadlock the channel.
 //!
 //! | Feature (all default) | Gives |
 //! | --- | --- |

@@ -14,8 +14,11 @@
 //! }
 //! assert_eq!(batch, [1, 2, 3]);
 //!
-//! receiver.close();
+//! // And a task to a thread.
+//! let worker = std::thread::spawn(move || receiver.into_sync().recv());
+//! sender.send(4).await.unwrap();
 //! sender.closed().await;
+//! assert_eq!(worker.join().unwrap(), Ok(4));
 //! # });
 //! ```
 

@@ -36,8 +36,23 @@ impl Sender<u8> {
 
 impl Receiver<u8> {
     /// Turns this end into the reading end of a pipe. See [`Sender::into_writer`].
+    ///
+    /// With the `tokio` feature, both ends have tokio's traits too:
+    ///
+    /// ```
+    /// # #[cfg(feature = "tokio")]
+    /// # futures::executor::block_on(async {
+    /// let (sender, receiver) = slipring_async::spsc::bounded(4096);
+    /// tokio::io::copy(&mut &b"hello"[..], &mut sender.into_writer()).await.unwrap();
+    /// let copied = tokio::io::copy_buf(&mut receiver.into_reader(), &mut tokio::io::sink()).await;
+    /// assert_eq!(copied.unwrap(), 5);
+    /// # });
+    /// ```
     pub fn into_reader(self) -> Reader {
-        Reader(self)
+        Reader {
+            receiver: self,
+            filled: false,
+        }
     }
 }
 
@@ -45,12 +60,24 @@ impl Receiver<u8> {
 ///
 /// A write fails with `BrokenPipe` once the reader is gone, or after a shutdown. Written bytes are
 /// readable at once, so flushing does nothing.
+///
+/// # Cancel safety
+///
+/// A write that is pending has written nothing.
 #[derive(Debug)]
 pub struct Writer(Option<Sender<u8>>);
 
 /// The reading end of a pipe. The file ends once the writer has dropped or shut down.
+///
+/// # Cancel safety
+///
+/// A read that is pending has read nothing.
 #[derive(Debug)]
-pub struct Reader(Receiver<u8>);
+pub struct Reader {
+    receiver: Receiver<u8>,
+    /// Whether a fill was ready, and nothing has been consumed since.
+    filled: bool,
+}
 
 impl futures_io::AsyncWrite for Writer {
     fn poll_write(
@@ -87,23 +114,28 @@ impl futures_io::AsyncRead for Reader {
         if bytes.is_empty() {
             return Poll::Ready(Ok(0));
         }
-        in_place!([mut] &mut self.0, |waiting| waiting.poll(cx, COST, |end| some(end.take_slice(bytes))))
+        in_place!([mut] &mut self.receiver, |waiting| waiting.poll(cx, COST, |end| some(end.take_slice(bytes))))
             .map(|read| Ok(read.unwrap_or(0)))
     }
 }
 
 impl futures_io::AsyncBufRead for Reader {
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<&[u8]>> {
-        let receiver = &mut self.get_mut().0;
-        // If the writer is gone the front stays empty, which is the end of the file.
-        ready!(
-            in_place!([mut] &mut *receiver, |waiting| waiting.poll(cx, COST, |end| some(end.front().len())))
-        );
+        let Self { receiver, filled } = self.get_mut();
+        // Some callers poll twice, and panic if the budget makes the second poll pending.
+        if !*filled || receiver.end.front().is_empty() {
+            // If the writer is gone the front stays empty, which is the end of the file.
+            ready!(
+                in_place!([mut] &mut *receiver, |waiting| waiting.poll(cx, COST, |end| some(end.front().len())))
+            );
+            *filled = true;
+        }
         Poll::Ready(Ok(receiver.end.front()))
     }
 
     fn consume(mut self: Pin<&mut Self>, count: usize) {
-        self.0.end.consume(count);
+        self.filled = false;
+        self.receiver.end.consume(count);
     }
 }
 
@@ -134,7 +166,7 @@ impl tokio::io::AsyncRead for Reader {
             let front = ready!(futures_io::AsyncBufRead::poll_fill_buf(self.as_mut(), cx))?;
             let count = front.len().min(buffer.remaining());
             buffer.put_slice(&front[..count]);
-            self.0.end.consume(count);
+            futures_io::AsyncBufRead::consume(self, count);
         }
         Poll::Ready(Ok(()))
     }

@@ -15,6 +15,16 @@ macro_rules! sink {
         ///
         /// It holds at most one message that is not yet in the channel. Flushing puts it there, and
         /// dropping the sink drops it. Closing the sink lets go of this one sender.
+        ///
+        /// # Panics
+        ///
+        /// `start_send` panics if the sink still holds a message, which it does not once
+        /// `poll_ready` is ready.
+        ///
+        /// # Cancel safety
+        ///
+        /// If `SinkExt::send` is dropped, its message may be held in the sink, and goes out with
+        /// the next flush. [`Sender::send`] has no such doubt.
         pub struct SendSink<T> {
             sender: Option<Sender<T>>,
             message: Option<T>,

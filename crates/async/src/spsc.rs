@@ -13,6 +13,18 @@
 //! assert_eq!((fed, numbers), (Ok(()), vec![1, 2, 3]));
 //! # });
 //! ```
+//!
+//! A future that is written by hand can poll for a batch:
+//!
+//! ```
+//! use std::task::{Context, Poll, Waker};
+//!
+//! let (mut sender, mut receiver) = slipring_async::spsc::unbounded();
+//! let (mut cx, mut batch) = (Context::from_waker(Waker::noop()), Vec::new());
+//! assert!(receiver.poll_recv_many(&mut cx, &mut batch, 64).is_pending());
+//! sender.try_send('a').unwrap();
+//! assert_eq!(receiver.poll_recv_many(&mut cx, &mut batch, 64), Poll::Ready(Ok(1)));
+//! ```
 
 #[cfg(feature = "std")]
 pub use crate::pipe::{Reader, Writer};

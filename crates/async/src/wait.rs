@@ -172,9 +172,9 @@ impl<H: Handle> Drop for Waiting<'_, H> {
 /// Runs `$poll` on a [`Waiting`] whose ticket lives in the end `$owner` between polls.
 macro_rules! in_place {
     ([$($mut:tt)?] $owner:expr, |$waiting:ident| $poll:expr) => {{
-        use slipring_core::channel::{End as _, Interest, Ticket};
+        use slipring_core::channel::End as _;
         let owner = $owner;
-        let ticket = core::mem::replace(owner.end.ticket(), Ticket::new(Interest::Uncounted));
+        let ticket = owner.end.take_ticket();
         let mut $waiting = crate::wait::Waiting::resume(&$($mut)? owner.end, &owner.budget, ticket);
         let poll = $poll;
         *owner.end.ticket() = $waiting.suspend();

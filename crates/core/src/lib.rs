@@ -12,12 +12,19 @@
 //! | Feature | Gives |
 //! | --- | --- |
 //! | none | the static queues; only the SPSC one on chips without compare-and-swap |
-//! | `alloc` | the queues on the heap |
+//! | `alloc` | the queues on the heap; they need compare-and-swap, or `portable-atomic` |
 //! | `std` (default) | `alloc`; `Read` and `Write` for bytes; yielding to a stalled peer |
 //! | `portable-atomic` | everything else on chips without compare-and-swap; not for 16-bit ones |
 
 #![no_std]
-#![cfg_attr(docsrs, feature(doc_cfg))]
+#![cfg_attr(docsrs, feature(doc_cfg), doc(auto_cfg(hide(slipring_loom))))]
+
+#[cfg(all(
+    feature = "alloc",
+    not(target_has_atomic = "ptr"),
+    not(feature = "portable-atomic")
+))]
+compile_error!("this chip has no compare-and-swap, so `alloc` needs the `portable-atomic` feature");
 
 #[cfg(feature = "alloc")]
 extern crate alloc;

@@ -1,7 +1,7 @@
 //! Queues with many producers and one consumer.
 //!
 //! They are the [`mpmc`](crate::mpmc) queues, with a pop that needs no compare-and-swap. They take
-//! no lock, but an operation waits for a peer that is inside its cell.
+//! no lock, but an operation may wait for a peer that is inside its cell, and pauses as theirs do.
 //!
 //! ```
 //! let (producer, mut consumer) = slipring_core::mpsc::bounded(8);
@@ -122,6 +122,12 @@ impl<T> UnboundedProducer<T> {
 
 impl<T> Extend<T> for UnboundedProducer<T> {
     fn extend<I: IntoIterator<Item = T>>(&mut self, values: I) {
+        (&*self).extend(values);
+    }
+}
+
+impl<T> Extend<T> for &UnboundedProducer<T> {
+    fn extend<I: IntoIterator<Item = T>>(&mut self, values: I) {
         values.into_iter().for_each(|value| self.push(value));
     }
 }
@@ -129,7 +135,7 @@ impl<T> Extend<T> for UnboundedProducer<T> {
 macro_rules! ends {
     (any: $($End:ident),*) => {$(
         impl<T> $End<T> {
-            /// The number of queued values at one moment.
+            /// The number of queued values at one moment, with operations under way counted as done.
             pub fn len(&self) -> usize {
                 self.0.0.queue.len()
             }

@@ -3,7 +3,7 @@
 //! An end that follows its peer closely pulls the index and the newest slots out of the peer's
 //! cache after every few values. After a pause it gets a long run for one miss instead.
 //!
-//! A pause only harms any other traffic, so it must earn its place. An end starts calm, and tries
+//! A pause only harms any other traffic, so it must earn its place. A calm end tries
 //! one after some number of catch-ups. It goes on while each pause brings values, and otherwise
 //! stays calm for twice as long as before. Values may also have been there before the pause, as
 //! with a burst, or with one thread at both ends. So the first pause, and every sixteenth, is

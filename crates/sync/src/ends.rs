@@ -125,7 +125,7 @@ macro_rules! ends {
 
             /// Sends all of `messages` from the front, as many at a time as there is room for.
             ///
-            /// Other senders' messages may come in between.
+            /// On mpsc and mpmc, other senders' messages may come in between.
             ///
             /// # Errors
             ///
@@ -234,7 +234,7 @@ macro_rules! ends {
         impl<T> $End<T> {
             /// For the async facade, which hands its ends over.
             #[doc(hidden)]
-            pub fn new(end: $Core) -> Self {
+            pub fn __from_core(end: $Core) -> Self {
                 Self { end, wait: Wait::default() }
             }
 
@@ -243,7 +243,7 @@ macro_rules! ends {
                 Self { end, wait: self.wait }
             }
 
-            /// Chooses how this end waits. Later clones of it wait the same way.
+            /// Chooses how this end waits. If it can be cloned, later clones wait the same way.
             pub fn set_wait(&mut self, wait: Wait) {
                 self.end.set_slip(wait != Wait::Park);
                 self.wait = wait;

@@ -1,7 +1,7 @@
 //! Putting a thread to sleep, and the waker that ends the sleep.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::task::{Wake, Waker};
 use std::time::Duration;
 
@@ -50,28 +50,36 @@ cfg_select! {
 
 pub(crate) struct Parker {
     thread: Thread,
-    woken: AtomicBool,
+    /// Relaxed: `unpark` orders each increase before the end of the `park` that it causes.
+    wakes: AtomicUsize,
 }
 
 impl Parker {
     fn fresh() -> Arc<Self> {
         Arc::new(Self {
             thread: Thread::current(),
-            woken: AtomicBool::new(false),
+            wakes: AtomicUsize::new(0),
         })
     }
 
-    /// Sleeps for up to `timeout`, and returns whether the waker was woken. It may return early.
-    pub(crate) fn park(&self, timeout: Option<Duration>) -> bool {
-        self.thread.park(timeout);
-        // Relaxed: `unpark` orders the store below before the end of the `park` that it causes.
-        self.woken.swap(false, Relaxed)
+    /// How often the waker has been woken. A count, as a user's waker may run a wait inside a wait.
+    pub(crate) fn wakes(&self) -> usize {
+        self.wakes.load(Relaxed)
+    }
+
+    /// Sleeps for up to `timeout`, and returns whether there are more wakes than were `seen`.
+    /// It may return early.
+    pub(crate) fn park(&self, seen: usize, timeout: Option<Duration>) -> bool {
+        if self.wakes() == seen {
+            self.thread.park(timeout);
+        }
+        self.wakes() != seen
     }
 }
 
 impl Wake for Parker {
     fn wake(self: Arc<Self>) {
-        self.woken.store(true, Relaxed);
+        self.wakes.fetch_add(1, Relaxed);
         self.thread.unpark();
     }
 }

@@ -158,7 +158,8 @@ fn random_below(bound: usize) -> usize {
 /// and lets go before any body runs. Guards, the timeout and the receiver expressions (of arms
 /// that are off, too) are evaluated once, in that order. A disconnected receiver is always ready,
 /// so switch it off with a guard. The thread waits as its receivers do if they all have the same
-/// [`Wait`](crate::Wait), and adaptively otherwise.
+/// [`Wait`](crate::Wait), and adaptively otherwise. As with `try_recv`, an arm waits out a peer that
+/// is inside its cell, even past a `default`.
 ///
 /// ```
 /// use slipring_sync::{mpsc, select, spsc};

@@ -1,7 +1,6 @@
 //! The one wait loop, which serves every blocking call: spin, yield, then sleep.
 
-use crate::Wait;
-use crate::park::{self, Parker};
+use crate::{Wait, park};
 use slipring_core::channel::{Backoff, End, Handle, Status, Step, Ticket, step};
 use std::task::Waker;
 use std::time::{Duration, Instant};
@@ -10,7 +9,8 @@ use std::time::{Duration, Instant};
 const SPINS: u32 = if cfg!(slipring_loom) { 0 } else { 64 };
 /// The attempts with a yield between them.
 const YIELDS: u32 = if cfg!(slipring_loom) { 0 } else { 16 };
-/// The first timeout of a sleeper that may have been overlooked. It doubles from there.
+/// The first timeout of a sleeper that may have been overlooked. Each later one is as long as
+/// all before it.
 const FIRST_NAP: Duration = Duration::from_micros(250);
 /// The same after a spin, by when a message that was on its way has all but surely shown. A timer
 /// that is due before the kernel's next tick makes each sleep and each wake-up slower.
@@ -35,7 +35,7 @@ pub(crate) enum Limit {
 pub(crate) trait Operation {
     type Output;
 
-    /// Makes one cheap attempt.
+    /// Makes one attempt.
     fn attempt(&mut self) -> Option<Self::Output>;
     /// Makes one attempt, and prepares to sleep if it is blocked.
     fn step(&mut self, waker: &Waker) -> Step<Self::Output>;
@@ -87,6 +87,8 @@ pub(crate) fn run<O: Operation>(
     let (parker, waker) = park::current();
     let mut backoff = Backoff::default();
     loop {
+        let seen = parker.wakes();
+        let park = |timeout| parker.park(seen, timeout);
         match operation.step(&waker) {
             Step::Done(output) => return output.ok_or(Stop::Disconnected),
             // A message may be ready behind a peer's cell, so this ignores the deadline.
@@ -95,8 +97,8 @@ pub(crate) fn run<O: Operation>(
             Step::Yield => park::yield_now(),
             Step::Sleep => {
                 if !operation.needs_timer() {
-                    parker.park(left());
-                } else if let Some(output) = doze(operation, wait, &parker, left) {
+                    park(left());
+                } else if let Some(output) = doze(operation, wait, park, left) {
                     return Ok(output);
                 }
                 backoff = Backoff::default();
@@ -111,19 +113,21 @@ pub(crate) fn run<O: Operation>(
 fn doze<O: Operation>(
     operation: &mut O,
     wait: Wait,
-    parker: &Parker,
+    park: impl Fn(Option<Duration>) -> bool,
     left: impl Fn() -> Option<Duration>,
 ) -> Option<O::Output> {
-    let (mut output, mut nap) = match wait {
+    let (mut output, first_nap) = match wait {
         Wait::Park => (None, FIRST_NAP),
         _ => (operation.spin(), FIRST_NAP_AFTER_SPIN),
     };
+    let start = Instant::now();
     while output.is_none() {
+        let nap = start.elapsed().max(first_nap);
         let timeout = left().map_or(nap, |left| left.min(nap));
-        if timeout.is_zero() || parker.park(Some(timeout)) {
+        if timeout.is_zero() || park(Some(timeout)) {
             break;
         }
-        (output, nap) = (operation.attempt(), nap.saturating_mul(2));
+        output = operation.attempt();
     }
     output
 }

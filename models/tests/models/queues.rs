@@ -223,3 +223,15 @@ fn the_first_eviction_hides_no_push() {
         assert!(queue.pop().is_some());
     });
 }
+
+#[test]
+fn the_ring_is_never_both_empty_and_full() {
+    model(2, || {
+        let queue = Arc::new(mpmc::Queue::new(2));
+        queue.push(0).unwrap();
+        let peer = queue.clone();
+        let consumer = spawn(move || peer.pop().is_some() && peer.pop().is_none());
+        let full = queue.push(1).is_ok() && queue.push(2).is_err();
+        assert!(!(consumer.join().unwrap() && full));
+    });
+}

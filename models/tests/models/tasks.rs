@@ -67,6 +67,14 @@ macro_rules! on_each_topology {
             }
 
             #[test]
+            fn a_disconnection_shows_what_came_before_it() {
+                model(3, || {
+                    let (sender, receiver) = bounded::<u8>(1);
+                    slipring_models::happens_before(move || drop(receiver), || sender.is_disconnected());
+                });
+            }
+
+            #[test]
             fn batches_wake_each_other() {
                 for make in [|| bounded(2), unbounded] {
                     model(2, move || {
@@ -215,5 +223,15 @@ fn the_spin_lock_guards_the_waiters() {
         let thread = spawn(move || (sender.try_send(7), sender));
         assert_eq!(block_on(receiver.recv()), Ok(7));
         thread.join().unwrap().0.unwrap();
+    });
+}
+
+#[test]
+fn a_disconnection_shows_what_every_sender_did() {
+    model(3, || {
+        let (sender, receiver) = mpsc::bounded::<u8>(1);
+        let other = sender.clone();
+        spawn(move || drop(other));
+        slipring_models::happens_before(move || drop(sender), || receiver.is_disconnected());
     });
 }

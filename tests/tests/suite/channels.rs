@@ -131,7 +131,31 @@ fn ends_and_errors_have_their_traits() {
     );
     on!(slipring_sync::{spsc, mpsc, mpmc} as m, { end(m::bounded::<Awkward>(1)); });
     on!(slipring_async::{spsc, mpsc, mpmc} as m, { end(m::bounded::<Awkward>(1)); });
+    fn raw<E: Send + Sync + Unpin + std::panic::UnwindSafe + std::fmt::Debug>(end: E) {
+        assert!(format!("{end:?}").contains("len"));
+    }
+    on!(slipring_core::{spsc, mpsc} as m, { raw((m::bounded::<Awkward>(1), m::unbounded::<Awkward>())); });
+    raw(slipring_core::spsc::StaticQueue::<Awkward, 1>::new().split());
+    raw((
+        slipring_core::mpmc::Queue::<Awkward>::new(1),
+        slipring_core::mpmc::UnboundedQueue::<Awkward>::new(),
+    ));
     let errors: [&dyn std::error::Error; 2] =
         [&SendError(Awkward(std::marker::PhantomData)), &RecvError];
     assert_ne!(errors[0].to_string(), errors[1].to_string());
+}
+
+#[test]
+fn errors_tell_their_kind_and_convert_to_disconnected() {
+    use slipring_sync::{RecvTimeoutError, SendTimeoutError};
+    assert!(TrySendError::Full(1).is_full() && !TrySendError::from(SendError(1)).is_full());
+    assert!(
+        SendTimeoutError::Timeout(1).is_timeout()
+            && SendTimeoutError::from(SendError(1)).is_disconnected()
+    );
+    assert!(TryRecvError::Empty.is_empty() && TryRecvError::from(RecvError).is_disconnected());
+    assert!(
+        !RecvTimeoutError::Timeout.is_disconnected()
+            && !RecvTimeoutError::from(RecvError).is_timeout()
+    );
 }

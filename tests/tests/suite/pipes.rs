@@ -97,3 +97,23 @@ async_pipe!(
     tokio,
     shutdown
 );
+
+#[test]
+fn a_fill_that_was_ready_stays_ready_whatever_tokios_budget() {
+    use futures::FutureExt;
+    use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt};
+    let (tx, rx) = slipring_async::spsc::unbounded();
+    let (mut writer, mut reader) = (tx.into_writer(), rx.into_reader());
+    tokio::runtime::Builder::new_current_thread()
+        .build()
+        .unwrap()
+        .block_on(async {
+            writer.write_all(&text()).await.unwrap();
+            reader.read_u8().await.unwrap();
+            for _ in 1..text().len() {
+                reader.fill_buf().await.unwrap();
+                assert!(reader.fill_buf().now_or_never().is_some());
+                reader.consume(1);
+            }
+        });
+}

@@ -213,3 +213,71 @@ fn a_close_completes_closed() {
         assert!(tasks.iter().zip(&mut watchers).all(|(task, closed)| task.woken() && task.poll(closed).is_ready()));
     });
 }
+
+#[test]
+fn waiters_that_are_woken_together_and_beaten_keep_their_order() {
+    let (tx, rx) = mpmc::bounded(8);
+    let mut rng = fastrand::Rng::with_seed(4);
+    let mut receives = [(); 8].map(|()| rx.recv());
+    let tasks = receives.each_mut().map(Task::waiting_on);
+    for _ in 0..200 {
+        let count = rng.usize(1..=8);
+        block_on(tx.send_many(&mut vec![0; count])).unwrap();
+        assert!(
+            tasks
+                .iter()
+                .enumerate()
+                .all(|(index, task)| task.woken() == (index < count))
+        );
+        assert_eq!(block_on(rx.recv_many(&mut Vec::new(), 8)), Ok(count));
+        let mut order: Vec<_> = (0..count).collect();
+        rng.shuffle(&mut order);
+        assert!(
+            order
+                .into_iter()
+                .all(|index| tasks[index].poll(&mut receives[index]).is_pending())
+        );
+    }
+}
+
+#[test]
+fn no_sender_and_no_sink_starves_on_a_fair_executor() {
+    use futures::task::LocalSpawnExt;
+    each(
+        [(false, 1), (false, 4), (true, 1), (true, 4)],
+        |(sinks, capacity)| {
+            let ((tx, rx), mut pool) =
+                (mpsc::bounded(capacity), futures::executor::LocalPool::new());
+            for sender in 0..10 {
+                let tx = tx.clone();
+                let job = async move {
+                    if sinks {
+                        let _ = futures::stream::repeat(Ok(sender))
+                            .forward(tx.into_sink())
+                            .await;
+                    } else {
+                        while tx.send(sender).await.is_ok() {}
+                    }
+                };
+                pool.spawner().spawn_local(job).unwrap();
+            }
+            let seen = pool
+                .spawner()
+                .spawn_local_with_handle(rx.take(1000).collect::<Vec<_>>());
+            let seen = pool.run_until(seen.unwrap());
+            for sender in 0..10 {
+                assert!(seen.iter().filter(|&&from| from == sender).count() > 50);
+            }
+        },
+    );
+}
+
+#[test]
+fn a_receiver_that_only_peeks_gets_past_an_abandoned_send() {
+    let (tx, mut rx) = mpsc::bounded(1);
+    tx.try_send(0).unwrap();
+    let mut sends = [tx.send(1), tx.send(2)];
+    let [_abandoned, live] = sends.each_mut().map(Task::waiting_on);
+    assert!(rx.try_recv().is_ok() && !live.woken());
+    assert!(rx.peek().is_none() && live.woken());
+}

@@ -1,5 +1,7 @@
 //! The errors of the channels, which both facades export.
 
+#![warn(missing_docs)]
+
 use crate::error::{plain_error, refusal};
 use core::fmt;
 
@@ -97,3 +99,33 @@ plain_error!(RecvTimeoutError {
     Timeout => "timed out waiting for a message",
     Disconnected => "the channel is empty and disconnected",
 });
+
+/// Gives an error a test for each of its two variants, and a conversion to the second.
+macro_rules! conveniences {
+    ($($Error:ident $(<$T:ident>)?: $is:ident, $Variant:ident, from $Source:pat => $From:ty $(, $message:ident)?;)*) => {$(
+        impl $(<$T>)? $Error $(<$T>)? {
+            #[doc = concat!("Whether this is [`Self::", stringify!($Variant), "`].")]
+            pub fn $is(&self) -> bool {
+                !self.is_disconnected()
+            }
+
+            /// Whether this is [`Self::Disconnected`].
+            pub fn is_disconnected(&self) -> bool {
+                matches!(self, Self::Disconnected { .. })
+            }
+        }
+
+        impl $(<$T>)? From<$From> for $Error $(<$T>)? {
+            fn from($Source: $From) -> Self {
+                Self::Disconnected $(($message))?
+            }
+        }
+    )*};
+}
+
+conveniences! {
+    TrySendError<T>: is_full, Full, from SendError(message) => SendError<T>, message;
+    SendTimeoutError<T>: is_timeout, Timeout, from SendError(message) => SendError<T>, message;
+    TryRecvError: is_empty, Empty, from RecvError => RecvError;
+    RecvTimeoutError: is_timeout, Timeout, from RecvError => RecvError;
+}

@@ -25,11 +25,11 @@ impl Line {
     /// Changes the list, and brings `occupied` up to date.
     fn edit<R>(&self, change: impl FnOnce(&mut List) -> R) -> R {
         self.list.with(|list| {
-            let before = list.in_line() > 0;
+            let was_empty = list.is_empty();
             let result = change(list);
-            if before != (list.in_line() > 0) {
+            if was_empty != list.is_empty() {
                 // Relaxed: the lock orders the writers.
-                self.occupied.store(!before, Relaxed);
+                self.occupied.store(was_empty, Relaxed);
             }
             result
         })
@@ -37,24 +37,20 @@ impl Line {
 
     /// Wakes waiters from the front, until `owed` of them are counted ones.
     pub(super) fn wake(&self, mut owed: usize) {
-        // An uncounted waiter may line up again at once, so this stops after a whole line of them.
-        // They join at the back, so by then it has woken everyone who was there at first.
-        let (mut length, mut uncounted) = (None, 0);
+        // Whoever joins during this call looks at the queue afterwards, and needs no wake-up. So
+        // one pass over the numbers drawn by now is enough, and wakes nobody twice.
+        let (mut after, mut last) = (0, None);
         finish(|| {
-            if owed == 0 || length == Some(uncounted) {
+            if owed == 0 {
                 return false;
             }
-            let first = self.edit(|list| {
-                length.get_or_insert(list.in_line());
-                list.take_first()
-            });
-            let Some((waker, interest)) = first else {
+            let oldest =
+                self.edit(|list| list.take_oldest(after, *last.get_or_insert(list.drawn())));
+            let Some((waker, interest, number)) = oldest else {
                 return false;
             };
-            match interest {
-                Interest::Counted => owed -= 1,
-                _ => uncounted += 1,
-            }
+            after = number;
+            owed -= usize::from(interest == Interest::Counted);
             waker.wake();
             true
         });
@@ -88,7 +84,7 @@ impl Line {
                 list.remove(key);
                 ticket.note_wake_up();
             }
-            ticket.key = Some(list.insert(waker, ticket.interest, ticket.senior));
+            ticket.key = Some(list.insert(waker, ticket.interest, &mut ticket.number));
             None
         });
     }
@@ -123,21 +119,17 @@ mod tests {
     }
 
     #[test]
-    fn a_senior_who_joins_during_a_batch_takes_no_other_waiters_turn() {
+    fn an_old_waiter_who_comes_back_during_a_batch_takes_no_other_waiters_turn() {
         let line = Arc::new(Line::default());
-        let (inner, senior) = (
-            line.clone(),
-            Ticket {
-                senior: true,
-                ..Ticket::default()
-            },
-        );
+        let (inner, old) = (line.clone(), join(&line, Ticket::default(), || ()));
+        line.wake(1);
         join(&line, Ticket::default(), move || {
-            _ = join(&inner, senior, || ())
+            _ = join(&inner, old, || ())
         });
-        join(&line, Ticket::default(), || ());
-        line.wake(3);
-        assert!(!line.is_waiting());
+        let mut young = join(&line, Ticket::default(), || ());
+        line.wake(2);
+        line.collect(&mut young);
+        assert_eq!(young.owes, 1);
     }
 
     #[test]
@@ -152,7 +144,7 @@ mod tests {
         rejoin(&line, 1);
         line.wake(1);
         // Take the waker out unwoken, as it holds the line.
-        assert!(line.edit(List::take_first).is_some());
+        assert!(line.edit(|list| list.take_oldest(0, u64::MAX)).is_some());
     }
 
     #[test]

@@ -1,5 +1,8 @@
 //! The line of waiters on a shared side: a linked list on a slab. Its owner locks it.
 //!
+//! The line is in the order of the numbers that waiters draw when they first join. One that is
+//! woken and beaten to the queue keeps its number, and so its place.
+//!
 //! No method clones, wakes or drops a waker. They go in and out by value.
 
 use alloc::vec::Vec;
@@ -24,6 +27,7 @@ struct Entry {
     /// Taken when the waiter is woken, which also takes it out of the line.
     waker: Option<Waker>,
     interest: Interest,
+    number: u64,
     previous: usize,
     /// The next in line, or the next free entry.
     next: usize,
@@ -33,8 +37,12 @@ pub(super) struct List {
     entries: Vec<Entry>,
     first: usize,
     last: usize,
+    /// Where a search starts: at or near the last entry to go into the middle of the line.
+    /// Waiters come back in about the order in which they were woken, so searches are short.
+    finger: usize,
     free: usize,
-    in_line: usize,
+    /// The last number drawn. The first is 1.
+    drawn: u64,
 }
 
 impl Default for List {
@@ -43,15 +51,20 @@ impl Default for List {
             entries: Vec::new(),
             first: NONE,
             last: NONE,
+            finger: NONE,
             free: NONE,
-            in_line: 0,
+            drawn: 0,
         }
     }
 }
 
 impl List {
-    pub(super) fn in_line(&self) -> usize {
-        self.in_line
+    pub(super) fn is_empty(&self) -> bool {
+        self.first == NONE
+    }
+
+    pub(super) fn drawn(&self) -> u64 {
+        self.drawn
     }
 
     /// One more than the highest key ever given out.
@@ -59,16 +72,42 @@ impl List {
         self.entries.len()
     }
 
-    /// Adds a waiter, at the front of the line if it is `senior`, and returns its key.
-    pub(super) fn insert(&mut self, waker: Waker, interest: Interest, senior: bool) -> usize {
-        let (previous, next) = if senior {
-            (NONE, self.first)
-        } else {
-            (self.last, NONE)
+    /// The first entry in line whose number is above `number`.
+    fn first_above(&self, number: u64) -> usize {
+        let is_above = |key: usize| {
+            self.entries
+                .get(key)
+                .is_some_and(|entry| entry.number > number)
         };
+        if !is_above(self.last) {
+            return NONE;
+        }
+        let from_front = self.finger == NONE || is_above(self.first);
+        let mut key = if from_front { self.first } else { self.finger };
+        while !is_above(key) {
+            key = self.entries[key].next;
+        }
+        while is_above(self.entries[key].previous) {
+            key = self.entries[key].previous;
+        }
+        key
+    }
+
+    /// Adds a waiter, who draws a `number` if it is 0, and returns its key.
+    pub(super) fn insert(&mut self, waker: Waker, interest: Interest, number: &mut u64) -> usize {
+        if *number == 0 {
+            self.drawn += 1;
+            *number = self.drawn;
+        }
+        let next = self.first_above(*number);
+        let previous = self
+            .entries
+            .get(next)
+            .map_or(self.last, |entry| entry.previous);
         let entry = Entry {
             waker: Some(waker),
             interest,
+            number: *number,
             previous,
             next,
         };
@@ -80,7 +119,9 @@ impl List {
         if interest != Interest::Disconnection {
             self.join(previous, key);
             self.join(key, next);
-            self.in_line += 1;
+            if next != NONE {
+                self.finger = key;
+            }
         }
         key
     }
@@ -112,15 +153,20 @@ impl List {
         } = self.entries[key];
         if interest != Interest::Disconnection {
             self.join(previous, next);
-            self.in_line -= 1;
+            if self.finger == key {
+                self.finger = previous;
+            }
         }
         Some(waker)
     }
 
-    /// Marks the oldest waiter in line as woken.
-    pub(super) fn take_first(&mut self) -> Option<(Waker, Interest)> {
-        let interest = self.entries.get(self.first)?.interest;
-        Some((self.take(self.first)?, interest))
+    /// Marks the oldest waiter as woken, of those in line with numbers in `after + 1..=last`.
+    pub(super) fn take_oldest(&mut self, after: u64, last: u64) -> Option<(Waker, Interest, u64)> {
+        let key = self.first_above(after);
+        let &Entry {
+            interest, number, ..
+        } = self.entries.get(key).filter(|entry| entry.number <= last)?;
+        Some((self.take(key)?, interest, number))
     }
 
     /// Gives up a key, and returns its waker unless it was woken.

@@ -1,7 +1,8 @@
 //! The channel state that the blocking and the async facade share. Not a public API.
 //!
 //! It adds disconnection and waiters to the queues. It knows `Waker`s, and nothing of threads or
-//! executors. Every operation that can wait is an *attempt*, which never does, run by [`step`].
+//! executors. Every operation that can wait for a message or for room is an *attempt*, which does
+//! not, run by [`step`].
 
 #![allow(
     missing_docs,
@@ -16,12 +17,14 @@ mod seat;
 pub mod shared;
 pub mod spsc;
 mod surface;
+mod wait;
 mod waiters;
 
 pub use crate::error::or_panic;
 pub use crate::mpmc::cell::Status;
 pub use crate::primitive::Backoff;
 pub use list::Interest;
+pub use wait::Wait;
 pub use waiters::{Ticket, Waiters};
 
 use crate::mpmc::cell::persist;
@@ -66,9 +69,15 @@ pub trait End {
         status
     }
 
+    /// Takes [`Self::ticket`] out, and leaves a new one.
+    #[inline]
+    fn take_ticket(&mut self) -> Ticket {
+        core::mem::replace(self.ticket(), Ticket::new(Interest::Uncounted))
+    }
+
     /// Gives up [`Self::ticket`].
     fn stop_waiting(&mut self) {
-        let mut ticket = core::mem::replace(self.ticket(), Ticket::new(Interest::Uncounted));
+        let mut ticket = self.take_ticket();
         self.waiters().leave(&mut ticket);
     }
 }
@@ -188,7 +197,7 @@ pub fn step<H: Handle, R>(
     }
     // This uses one wake-up. Leaving passes on the others.
     ticket.owes = ticket.owes.saturating_sub(1);
-    ticket.senior = false;
+    ticket.number = 0;
     end.waiters().leave(ticket);
     Step::Done(result)
 }
@@ -246,17 +255,4 @@ impl<T> Drop for Outbox<'_, T> {
     fn drop(&mut self) {
         *self.home = core::mem::take(&mut self.left).into();
     }
-}
-
-/// How a blocking end waits for a message or for room.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Wait {
-    /// Spins for some microseconds, yields a few times, then sleeps.
-    #[default]
-    Adaptive,
-    /// Never sleeps, and so keeps a core busy. It still yields to a thread that needs the core.
-    Spin,
-    /// Sleeps at once, without spinning.
-    Park,
 }

@@ -283,7 +283,11 @@ receives!(&Receiver<T, false>, false);
 impl<T> Receiver<T, true> {
     pub fn peek(&mut self) -> Option<&T> {
         // SAFETY: this is the sole receiver, and the reference borrows it exclusively.
-        on_queue!(self.channel, |queue| unsafe { queue.peek() })
+        let front = on_queue!(self.channel, |queue| unsafe { queue.peek() });
+        if front.is_none() {
+            self.rescue_peer();
+        }
+        front
     }
 }
 

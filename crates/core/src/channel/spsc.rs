@@ -61,7 +61,7 @@ impl<T> State<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn sent(&self) {
         if self.send_fences() {
-            // Pairs with the fence of a receiver that goes to sleep, and with that in its `drop`:
+            // Pairs with the fence of a receiver that goes to sleep, and with one in its `drop`:
             // either that drains this message, or this sees the disconnection.
             fence();
         } else {
@@ -136,6 +136,7 @@ pub fn channel<T>(
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn soft_fence() {
     // SeqCst: it has no partner. It only makes a missed flag, and so a timeout, rarer.
+    // Loom cannot see it, and no promise rests on it.
     core::sync::atomic::compiler_fence(SeqCst);
 }
 
@@ -170,6 +171,7 @@ impl<T> Sends for &mut Sender<T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn offer(&mut self, slot: &mut Option<T>) -> Option<()> {
+        // As `send_with`, but the state is loaded once, ahead of the stores.
         let (queue, state) = (&mut self.queue, &*self.state);
         if state.is_refusing() || !queue.offer(slot) {
             return None;
@@ -295,9 +297,9 @@ impl<T> End for Receiver<T> {
 
 impl<T> Drop for Sender<T> {
     fn drop(&mut self) {
+        let _leave = Defer(|| self.state.senders.leave(&mut self.ticket));
         self.state.disconnect();
         self.state.receivers.wake_all();
-        self.stop_waiting();
     }
 }
 
@@ -308,10 +310,9 @@ impl<T> Drop for Receiver<T> {
         let state = &*self.state;
         state.orphan.with(|orphan| *orphan = Some(reader));
         state.disconnect();
-        // Pairs with the fence in `State::sent`.
-        fence();
+        // The fence in `wake_all` comes first, and pairs with the one in `State::sent`.
         let _drain = Defer(|| state.drain_orphan());
+        let _leave = Defer(|| state.receivers.leave(&mut self.ticket));
         state.senders.wake_all();
-        state.receivers.leave(&mut self.ticket);
     }
 }

@@ -1,7 +1,7 @@
 //! The public methods that never wait, and so are the same in both facades.
 //!
 //! Each forwards to the field `end` of the facade's `Sender<T>` or `Receiver<T>`, which has a
-//! constructor `new(end)`.
+//! constructor `__from_core(end)`.
 
 /// Defines the constructors and the methods that never wait, in a facade's module for a topology.
 ///
@@ -46,6 +46,7 @@ macro_rules! __channel_surface {
         /// # Panics
         ///
         /// If the capacity is 0 or cannot be allocated. [`try_bounded`] returns an error instead.
+        /// Do not rely on 0 being refused: a later release may make it a rendezvous.
         #[doc(alias("channel", "sync_channel"))]
         #[track_caller]
         pub fn bounded<T>(capacity: usize) -> (Sender<T>, Receiver<T>) {
@@ -59,20 +60,20 @@ macro_rules! __channel_surface {
         /// If the capacity is 0 or cannot be allocated.
         pub fn try_bounded<T>(capacity: usize) -> Result<(Sender<T>, Receiver<T>), $crate::CapacityError> {
             let (sender, receiver) = $channel(Some(capacity), $timers)?;
-            Ok((Sender::new(sender), Receiver::new(receiver)))
+            Ok((Sender::__from_core(sender), Receiver::__from_core(receiver)))
         }
 
         /// Makes a channel that grows as needed, so that a send never waits for room.
         #[doc(alias = "unbounded_channel")]
         pub fn unbounded<T>() -> (Sender<T>, Receiver<T>) {
             let (sender, receiver) = $crate::channel::or_panic($channel(None, $timers));
-            (Sender::new(sender), Receiver::new(receiver))
+            (Sender::__from_core(sender), Receiver::__from_core(receiver))
         }
 
         impl<T> Sender<T> {
             /// Sends a message if there is room.
             ///
-            /// It does not wait for room, only for a peer that is inside the same cell.
+            /// It does not wait for room. On mpsc and mpmc it waits for a peer inside the same cell.
             ///
             /// # Errors
             ///
@@ -86,7 +87,7 @@ macro_rules! __channel_surface {
         impl<T> Receiver<T> {
             /// Takes the oldest message if there is one.
             ///
-            /// It does not wait for a message, only for a peer that is inside the same cell.
+            /// It does not wait for one. On mpsc and mpmc it waits for a peer inside the same cell.
             ///
             /// # Errors
             ///
@@ -170,7 +171,7 @@ macro_rules! __channel_surface {
         impl<T> WeakSender<T> {
             /// Makes a sender with default settings, unless the channel is disconnected.
             pub fn upgrade(&self) -> Option<Sender<T>> {
-                self.0.upgrade().map(Sender::new)
+                self.0.upgrade().map(Sender::__from_core)
             }
         }
 

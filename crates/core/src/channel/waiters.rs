@@ -7,7 +7,7 @@
 //! | --- | --- | --- |
 //! | a shared end | its claim, a read-modify-write | a read-modify-write of the same position |
 //! | an end with one owner, or a disconnection | [`fence`] | [`fence`] |
-//! | a blocking spsc end | nothing | parking with a timeout until it is woken |
+//! | an spsc end that skips the fence, as `spsc.rs` decides | nothing | parking with a timeout until it is woken |
 
 use super::line::Line;
 use super::list::Interest;
@@ -31,8 +31,8 @@ pub struct Ticket {
     /// The wake-ups that it has had, and has neither used nor found to have nothing behind them.
     /// A wait that lines up again while it retries can collect several.
     pub(super) owes: u32,
-    /// It has been first in line, and returns there if another end beat it to the queue.
-    pub(super) senior: bool,
+    /// Its place in a line, which it keeps until it is done. It has none while this is 0.
+    pub(super) number: u64,
 }
 
 impl Ticket {
@@ -52,12 +52,12 @@ impl Ticket {
     /// Notes that it was woken, and has given up its key.
     pub(super) fn note_wake_up(&mut self) {
         self.key = None;
-        self.senior = self.interest == Interest::Counted;
-        self.owes = self.owes.saturating_add(u32::from(self.senior));
+        let counted = self.interest == Interest::Counted;
+        self.owes = self.owes.saturating_add(u32::from(counted));
     }
 }
 
-/// Only one of the seat and the line is in use. With both in place, a mover need not ask which.
+/// Only one of the seat and the line is in use. With both in place, the hot paths need not ask which.
 pub struct Waiters {
     sole: bool,
     seat: Seat,

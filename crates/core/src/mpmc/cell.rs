@@ -43,12 +43,12 @@ impl<T> Cell<T> {
         self.value.get().cast()
     }
 
-    /// Asks for the line of the cell that is [`Self::AHEAD`] after this one.
+    /// Asks to own the line of the cell that is [`Self::AHEAD`] after this one.
     #[cfg(feature = "alloc")]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn prefetch_ahead<const WRITE: bool>(&self) {
+    pub(super) fn prefetch_ahead(&self) {
         if Self::AHEAD > 0 {
-            cache::prefetch::<WRITE>(core::ptr::from_ref(self).wrapping_add(Self::AHEAD).cast());
+            cache::prefetch::<true>(core::ptr::from_ref(self).wrapping_add(Self::AHEAD).cast());
         }
     }
 }
@@ -88,7 +88,7 @@ impl<T> Drop for Cells<T> {
     }
 }
 
-/// What an operation would meet, as the positions tell it.
+/// What an operation would meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     /// It can succeed now, or once a peer has left its cell.

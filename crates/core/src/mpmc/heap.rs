@@ -30,7 +30,7 @@ impl<T> Ring<Heap<T>> {
     pub(crate) fn try_new(capacity: usize) -> Result<Self, CapacityError> {
         let buffer = Buffer::try_new(capacity)?;
         let lap = lap_of(capacity);
-        // The last lap before the wrap-around, so that every run crosses it.
+        // The last lap before the wrap-around, so that a run of two laps crosses it.
         let start = lap.wrapping_neg();
         Ok(Self::new(
             Heap {

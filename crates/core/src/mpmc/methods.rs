@@ -6,15 +6,14 @@ macro_rules! any_queue {
         impl<T $(, const $N: usize)?> $Queue<T $(, $N)?> {
             /// Takes the oldest value, or returns `None` if the queue is empty.
             ///
-            /// It takes no lock, but waits for a peer that is inside the cell.
-            #[doc(alias = "dequeue")]
+            /// It takes no lock, but may wait for a peer that is inside the cell.
             #[inline]
             pub fn pop(&self) -> Option<T> {
                 // SAFETY: the pop is not `SOLE`.
                 unsafe { self.queue.pop::<false>() }
             }
 
-            /// The number of queued values at one moment.
+            /// The number of queued values at one moment, with operations under way counted as done.
             pub fn len(&self) -> usize {
                 self.queue.len()
             }
@@ -38,12 +37,11 @@ macro_rules! bounded_queue {
         super::methods::any_queue!($Queue $(, $N)?);
 
         impl<T $(, const $N: usize)?> $Queue<T $(, $N)?> {
-            /// Adds a value. It takes no lock, but waits for a peer that is inside the cell.
+            /// Adds a value. It takes no lock, but may wait for a peer that is inside the cell.
             ///
             /// # Errors
             ///
             /// Gives the value back if the queue is full.
-            #[doc(alias = "enqueue")]
             #[inline]
             pub fn push(&self, value: T) -> Result<(), T> {
                 self.queue.push(value)
@@ -54,6 +52,7 @@ macro_rules! bounded_queue {
             /// # Errors
             ///
             /// Gives the value back if the queue is full, or if a peer is inside the cell.
+            #[doc(alias = "enqueue")]
             pub fn try_push(&self, value: T) -> Result<(), crate::TryPushError<T>> {
                 self.queue.try_push(value)
             }
@@ -64,6 +63,7 @@ macro_rules! bounded_queue {
             /// # Errors
             ///
             /// If the queue is empty, or if a peer is inside the cell.
+            #[doc(alias = "dequeue")]
             pub fn try_pop(&self) -> Result<T, crate::TryPopError> {
                 self.queue.try_pop()
             }

@@ -1,7 +1,12 @@
 //! Queues with many producers and many consumers, shared by `&` or `Arc`.
 //!
 //! They take no lock, but a peer that is stalled inside a cell holds up that cell. `push` and `pop`
-//! wait it out. Interrupt handlers must use `try_push` and `try_pop`, which report it instead.
+//! wait it out, unless their answer is true without it. They may also pause for some microseconds,
+//! in a flood or after a lost race. Interrupt handlers must use `try_push` and `try_pop`, which do
+//! neither.
+//!
+//! A push happens before the pop of its value, and no operation is `SeqCst`. To build sleeping and
+//! waking on a queue, put a `SeqCst` fence between the operation and your flag, on both sides.
 //!
 //! ```
 //! let queue = slipring_core::mpmc::Queue::new(2);

@@ -193,7 +193,7 @@ impl<T> Nodes<T> {
         // SAFETY: the cell is the caller's, and keeps the node alive until it is stamped.
         let stamp = unsafe {
             let cell = Self::cell(node, pos);
-            cell.prefetch_ahead::<true>();
+            cell.prefetch_ahead();
             crate::primitive::move_out(from, cell.value());
             &cell.stamp
         };
@@ -327,18 +327,14 @@ impl<T> Nodes<T> {
         // SAFETY: only the caller may free the node.
         let (next, cells) = unsafe { ((*node).next.load(Relaxed), (*node).cells.as_slice()) };
         self.head.node.store(next, Relaxed);
+        let start = Self::lap(pos).wrapping_add(Self::LAP);
         if !SOLE {
             // A limit that was never renewed would look valid again after the wrap-around.
             // Release: pairs with the acquire load in `claimed`. The tail has turned already.
-            self.head
-                .limit
-                .store(Self::lap(pos).wrapping_add(Self::LAP), Release);
+            self.head.limit.store(start, Release);
         }
         // Release: pairs with the acquire in `Position::load`, so the new node is seen with its lap.
-        self.head
-            .position
-            .at
-            .store(Self::lap(pos).wrapping_add(Self::LAP), Release);
+        self.head.position.at.store(start, Release);
         if !SOLE {
             cells
                 .iter()

@@ -7,11 +7,12 @@
 //! But an end that polls the other side's position slows each claim there. So a raw ring lets a
 //! claim count only from when it is finished, or has been [exposed](View::expose) by an operation
 //! that depends on it. A cell with neither shows by itself that the queue is full or empty.
+//! Channels, and a ring that has evicted, go by the positions alone.
 
 use super::cell::{CLOSED, Cell, Contention, Position, SharedQueue, Status};
 use super::turn::View;
-use crate::primitive::Ordering::{Relaxed, Release};
-use crate::primitive::atomic::AtomicBool;
+use crate::primitive::Ordering::{Relaxed, Release, SeqCst};
+use crate::primitive::atomic::{AtomicBool, fence};
 use crate::primitive::cache::Padded;
 use crate::primitive::{Backoff, const_fn};
 use crate::{TryPopError, TryPushError};
@@ -33,7 +34,8 @@ pub(crate) struct Ring<S: Storage> {
     head: Padded<Position>,
     tail: Padded<Position>,
     /// Whether claims go unexposed, so that only the positions can tell full and empty.
-    /// Relaxed throughout: it is set before the claim that needs it, which publishes it.
+    /// Relaxed throughout. An evictor has seen it set before its claim, and so has an operation
+    /// that exposed nothing before its stamp. Whoever acquires that claim or stamp sees it too.
     by_positions: AtomicBool,
     storage: S,
 }
@@ -105,20 +107,34 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         marks
     }
 
+    /// Prepares a side that has failed at `pos` to look why. It returns what `expose` does.
+    #[inline]
+    fn settle<const PUSH: bool>(&self, pos: usize) -> bool {
+        let marks = self.expose::<PUSH>(&self.view(), pos);
+        if marks {
+            // SeqCst: pairs with itself on the other side. Of a pop that finds nothing and a push
+            // that finds no room, one then sees what the other's side has finished or exposed.
+            fence(SeqCst);
+        }
+        marks
+    }
+
     /// The status of a side at `pos`, if its cell can tell.
     #[inline]
     fn cell_status<const PUSH: bool>(&self, pos: usize) -> Option<Status> {
-        let view = self.view();
-        self.expose::<PUSH>(&view, pos)
-            .then(|| view.turn(pos).status::<PUSH>())?
+        let status = self
+            .settle::<PUSH>(pos)
+            .then(|| self.view().turn(pos).status::<PUSH>())?;
+        // The marks may have stopped since `settle` asked.
+        status.filter(|_| !self.by_positions.load(Relaxed))
     }
 
     /// Whether the ring is full (`PUSH`) or empty, with every claim counted.
     fn is_blocked_by_positions<const PUSH: bool>(&self) -> bool {
-        let (view, pos) = (self.view(), self.side::<PUSH>().load());
-        self.expose::<PUSH>(&view, pos);
+        let pos = self.side::<PUSH>().load();
+        self.settle::<PUSH>(pos);
         pos == if PUSH {
-            view.lap_later(self.head.load())
+            self.view().lap_later(self.head.load())
         } else {
             self.tail.load()
         }
@@ -207,7 +223,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
             if self.is_blocked_by_positions::<true>() {
                 break TryPushError::Full;
             }
-            // There is room, so a cell that is still not ready has a peer inside.
+            // It is not simply full, so a cell that is still not ready has a peer inside.
             if !view.turn(pos).awaits::<true>() && self.tail.load() == pos {
                 break TryPushError::Busy;
             }
@@ -366,6 +382,7 @@ impl<T, S: Storage<Item = T>> SharedQueue for Ring<S> {
     fn len(&self) -> usize {
         let view = self.view();
         let (head, tail) = self.head.snapshot(&self.tail);
+        // The snapshot counts every claim, so what the caller does next must too.
         self.expose::<false>(&view, head);
         self.expose::<true>(&view, tail);
         view.between(head, tail)

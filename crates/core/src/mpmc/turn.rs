@@ -74,10 +74,11 @@ impl<T> View<'_, T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn turn(&self, pos: usize) -> Turn<'_, T> {
+        debug_assert!(self.index(pos) < self.cells.len());
         let offset = self.steps(pos) * (size_of::<Cell<T>>() / STEP);
         Turn {
-            // SAFETY: every position comes from `after` or `before`, which keep the index under
-            // the capacity. A cell is aligned as its stamp is, so its size is a multiple of `STEP`.
+            // SAFETY: positions start at index 0, and `after` and `before` keep it under the
+            // capacity. A cell is aligned as its stamp is, so its size is a multiple of `STEP`.
             cell: unsafe { &*self.cells.as_ptr().byte_add(offset) },
             lap: self.lap(pos),
             stride: self.lap,
@@ -118,8 +119,8 @@ impl<T> View<'_, T> {
 
     /// Marks the claims that a side made before `pos`, and has not finished, as `EXPOSED`.
     ///
-    /// Every operation calls this before its outcome shows. So a claim that is neither finished nor
-    /// marked has had no effect that anyone knows of, and may count as not yet made.
+    /// While a ring goes by these marks, every operation calls this before its outcome shows. So a
+    /// claim that is neither finished nor marked may count as not yet made.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn expose<const PUSH: bool>(&self, pos: usize) {
         let mut pos = self.before(pos);

@@ -26,11 +26,8 @@ cfg_select! {
     }
 }
 
-/// Whether [`prefetch`] does anything on this target.
-pub(crate) const PREFETCHES: bool = cfg!(all(
-    any(target_arch = "x86_64", target_arch = "aarch64"),
-    not(miri)
-));
+/// Whether this target has a [`prefetch`]. Under Miri it does nothing.
+pub(crate) const PREFETCHES: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
 
 /// Asks for the line at `address`, to own it if `WRITE` and to share it otherwise.
 #[cfg_attr(not(debug_assertions), inline(always))]

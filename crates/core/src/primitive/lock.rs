@@ -1,4 +1,4 @@
-//! The lock around a list of waiters. No user code ever runs under it.
+//! A lock for short, cold work. No user code ever runs under it.
 
 cfg_select! {
     feature = "std" => {

@@ -57,7 +57,7 @@ impl<T> SlotPtr<T> {
         core::ptr::slice_from_raw_parts_mut(self.ptr, len)
     }
 
-    /// Stores a byte in each cache line of the `len` slots from here on.
+    /// Stores a byte at each cache line's distance, through the `len` slots from here on.
     ///
     /// Some processors ignore a prefetch for writing when they still share the line, as a ring's
     /// writer does from the last lap. These stores come close enough together for their misses to

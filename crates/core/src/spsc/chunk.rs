@@ -70,6 +70,11 @@ impl<'a, T> ReadChunk<'a, T> {
         check_commit(count, self.len);
         self.end.discard(count);
     }
+
+    /// Drops all the values and frees their slots.
+    pub fn commit_all(self) {
+        self.end.discard(self.len);
+    }
 }
 
 impl<T> Iterator for ReadChunk<'_, T> {
@@ -115,7 +120,7 @@ impl<'a, T> WriteChunkUninit<'a, T> {
     ///
     /// # Safety
     ///
-    /// Those slots have been initialised.
+    /// Those slots have been initialised through this chunk. What an earlier one left is not kept.
     ///
     /// # Panics
     ///
@@ -206,6 +211,11 @@ impl<'a, T> WriteChunk<'a, T> {
     pub fn commit(mut self, count: usize) {
         check_commit(count, self.slots.len);
         self.slots.hand_over(count);
+    }
+
+    /// Pushes all the values.
+    pub fn commit_all(mut self) {
+        self.slots.hand_over(self.slots.len);
     }
 }
 

@@ -376,7 +376,8 @@ impl<T, K: Track<Item = T>> Writer<K> {
     /// Moves as many values as fit from the front of `values`.
     #[cfg(feature = "alloc")]
     pub(crate) fn push_many(&mut self, values: &mut alloc::collections::VecDeque<T>) -> usize {
-        // SAFETY: `move_front` forgets the values that were copied.
+        // SAFETY: `move_front` forgets the values that were copied. The copy can fail only in the
+        // allocator, which aborts.
         unsafe { crate::primitive::move_front(values, |values| self.copy_in(values)) }
     }
 

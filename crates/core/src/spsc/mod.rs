@@ -1,4 +1,5 @@
-//! Queues with one producer and one consumer. Every operation is wait-free.
+//! Queues with one producer and one consumer. Every operation is wait-free, but for the allocator
+//! where an unbounded queue adds or frees a node.
 //!
 //! ```
 //! let (mut producer, mut consumer) = slipring_core::spsc::bounded(4);
@@ -9,13 +10,26 @@
 //! // Read in place, then free the slots.
 //! let chunk = consumer.read_chunk(2);
 //! assert_eq!(chunk.as_slices().0, [2, 3]);
-//! chunk.commit(2);
+//! chunk.commit_all();
 //!
 //! // Write in place, then push the slots.
 //! let mut chunk = producer.write_chunk(1);
 //! chunk.as_mut_slices().0[0] = 5;
-//! chunk.commit(1);
+//! chunk.commit_all();
 //! assert!(consumer.read_chunk(usize::MAX).eq([4, 5]));
+//! ```
+//!
+//! With `std`, the ends of a queue of bytes are `Write` and `Read`, and never wait:
+//!
+//! ```
+//! # #[cfg(feature = "std")] {
+//! use std::io::{ErrorKind, Read, Write};
+//!
+//! let (mut producer, mut consumer) = slipring_core::spsc::bounded(2);
+//! assert_eq!(producer.write(b"abc").unwrap(), 2);
+//! assert_eq!(producer.write(b"c").unwrap_err().kind(), ErrorKind::WouldBlock);
+//! assert_eq!(consumer.read(&mut [0; 8]).unwrap(), 2);
+//! # }
 //! ```
 
 #[cfg(feature = "alloc")]

@@ -1,0 +1,19 @@
+//! The ways to wait, which both facades export.
+
+#![warn(missing_docs)]
+
+/// How a blocking end waits for a message or for room.
+///
+/// On mpsc and mpmc every end may also pause for some microseconds in a flood or after a lost race,
+/// and naps while a peer is stalled inside a cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wait {
+    /// Spins for some microseconds, yields a few times, then sleeps.
+    #[default]
+    Adaptive,
+    /// Never sleeps, and so keeps a core busy. It still yields to a thread that needs the core.
+    Spin,
+    /// Sleeps at once, without spinning. On spsc this also switches off the slip.
+    Park,
+}
