@@ -2,6 +2,9 @@
 //!
 //! Loom fails a model on a data race in a slot, on a deadlock, which is what a lost wake-up
 //! becomes, and on a leaked queue or [`Token`].
+//!
+//! Give a check that only loads to a spawned thread. Loom runs the main thread first, and may not
+//! find the schedules in which its loads come later.
 
 #![cfg(slipring_loom)]
 

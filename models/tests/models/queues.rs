@@ -67,6 +67,7 @@ fn a_disconnected_consumer_sees_the_last_push() {
     }
     check!(spsc::bounded(1));
     check!(mpsc::bounded(1));
+    check!(mpsc::unbounded());
 }
 
 #[test]
@@ -171,43 +172,38 @@ fn mpsc_keeps_each_producers_order() {
 fn a_push_that_overtakes_two_others_is_found() {
     model(2, || {
         let queue = Arc::new(mpmc::Queue::new(3));
-        for value in [1, 2] {
-            let peer = queue.clone();
-            spawn(move || peer.push(value).unwrap());
-        }
-        queue.push(3).unwrap();
-        assert!(queue.pop().is_some());
+        let (second, third) = (queue.clone(), queue.clone());
+        spawn(move || second.push(2).unwrap());
+        spawn(move || assert!(third.push(3).is_ok() && third.pop().is_some()));
+        queue.push(1).unwrap();
     });
 }
 
 #[test]
 fn a_length_or_a_refusal_holds_for_the_next_operation() {
-    for by_length in [false, true] {
-        model(3, move || {
-            let queue = Arc::new(mpmc::Queue::new(1));
-            let peer = queue.clone();
-            spawn(move || peer.push(1));
-            if if by_length {
-                queue.is_full()
-            } else {
-                queue.push(2).is_err()
-            } {
-                assert_eq!(queue.pop(), Some(1));
-            }
-        });
-        model(3, move || {
-            let queue = Arc::new(mpmc::Queue::new(1));
-            queue.push(1).unwrap();
-            let peer = queue.clone();
-            spawn(move || peer.pop());
-            if if by_length {
-                queue.is_empty()
-            } else {
-                queue.pop().is_none()
-            } {
-                assert_eq!(queue.push(2), Ok(()));
-            }
-        });
+    type Observer = fn(&mpmc::Queue<u8>) -> bool;
+    let against_a_push: [Observer; 2] = [
+        |queue| !queue.is_full() || queue.pop().is_some(),
+        |queue| queue.push(2).is_ok() || queue.pop().is_some(),
+    ];
+    let against_a_pop: [Observer; 2] = [
+        |queue| !queue.is_empty() || queue.push(2).is_ok(),
+        |queue| queue.pop().is_some() || queue.push(2).is_ok(),
+    ];
+    for (pops, observers) in [(false, against_a_push), (true, against_a_pop)] {
+        for observer in observers {
+            model(3, move || {
+                let queue = Arc::new(mpmc::Queue::new(1));
+                let peer = queue.clone();
+                let _ = pops.then(|| queue.push(1));
+                spawn(move || assert!(observer(&peer)));
+                let _ = if pops {
+                    queue.pop()
+                } else {
+                    queue.push(1).err()
+                };
+            });
+        }
     }
 }
 
@@ -234,4 +230,60 @@ fn the_ring_is_never_both_empty_and_full() {
         let full = queue.push(1).is_ok() && queue.push(2).is_err();
         assert!(!(consumer.join().unwrap() && full));
     });
+}
+
+#[test]
+fn an_mpmc_node_is_freed_only_after_its_last_reader() {
+    model(2, || {
+        let queue = Arc::new(mpmc::UnboundedQueue::new());
+        // The first full node becomes the one spare, and two values are left in the second.
+        (&*queue).extend(0..7);
+        (0..5).for_each(|value| assert_eq!(queue.pop(), Some(value)));
+        let peer = queue.clone();
+        let thread = spawn(move || peer.pop().unwrap());
+        assert_eq!(queue.pop().unwrap() + thread.join().unwrap(), 5 + 6);
+    });
+}
+
+#[test]
+fn consumers_that_share_a_cached_limit_do_not_pass_the_tail() {
+    model(2, || {
+        let queue = Arc::new(mpmc::UnboundedQueue::new());
+        queue.push(0);
+        queue.pop();
+        let (first, second, third) = (queue.clone(), queue.clone(), queue.clone());
+        let threads = [
+            spawn(move || {
+                (&*first).extend([1, 2]);
+                first.pop()
+            }),
+            spawn(move || Some(second.pop()? + second.pop().unwrap_or(0))),
+            spawn(move || third.pop()),
+        ];
+        let popped = threads
+            .into_iter()
+            .filter_map(|thread| thread.join().unwrap());
+        assert_eq!(
+            popped.sum::<u8>() + std::iter::from_fn(|| queue.pop()).sum::<u8>(),
+            3
+        );
+    });
+}
+
+#[test]
+fn a_producer_never_sees_a_pop_without_the_push_before_it() {
+    macro_rules! check {
+        ($make:expr) => {
+            model(2, || {
+                let (producer, mut consumer) = $make;
+                let _ = (producer.push(0), producer.push(1), consumer.pop());
+                let other = producer.clone();
+                let observer = spawn(move || assert!(!other.is_empty()));
+                let _ = (producer.push(2), consumer.pop());
+                observer.join().unwrap();
+            });
+        };
+    }
+    check!(mpsc::bounded(4));
+    check!(mpsc::unbounded());
 }

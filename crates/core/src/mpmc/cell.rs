@@ -138,6 +138,7 @@ impl Position {
         // AcqRel: pairs with `claim`. The two are read-modify-writes, so one comes first. Either
         // the sleeper sees the claim, or the claimer sees that the sleeper has enlisted.
         // A sole consumer claims by a plain store, so it and its sleepers fence instead.
+        // Loom cannot tell this from relaxed, as each sleeper has just fenced for that reason.
         if to_sleep {
             self.at.fetch_add(0, AcqRel)
         } else {

@@ -330,8 +330,8 @@ impl<T> Nodes<T> {
         let start = Self::lap(pos).wrapping_add(Self::LAP);
         if !SOLE {
             // A limit that was never renewed would look valid again after the wrap-around.
-            // Release: pairs with the acquire load in `claimed`. The tail has turned already.
-            self.head.limit.store(start, Release);
+            // Relaxed: this one covers no cell, so nobody relies on it.
+            self.head.limit.store(start, Relaxed);
         }
         // Release: pairs with the acquire in `Position::load`, so the new node is seen with its lap.
         self.head.position.at.store(start, Release);
