@@ -2,8 +2,9 @@
 
 use core::task::{Context, Poll};
 
-/// What one charge buys, in messages. tokio yields after 128 charges.
-pub(crate) const CHARGE: u8 = 16;
+/// What one charge buys, in messages. tokio yields after 128 charges. The number is odd so that
+/// yields do not fall in step with a capacity, which keeps two busy tasks on one worker.
+pub(crate) const CHARGE: u8 = 31;
 
 cfg_select! {
     feature = "tokio" => {
@@ -16,10 +17,10 @@ cfg_select! {
         pub(crate) struct Budget(AtomicU8);
 
         impl Budget {
-            /// Makes an attempt if there is credit, and spends one message if it succeeds.
+            /// Makes an attempt if the credit covers `cost`, and spends that if it succeeds.
             #[cfg_attr(not(debug_assertions), inline(always))]
-            pub(crate) fn on_credit<R>(&self, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
-                let left = self.0.load(Relaxed).checked_sub(1)?;
+            pub(crate) fn on_credit<R>(&self, cost: u8, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
+                let left = self.0.load(Relaxed).checked_sub(cost)?;
                 attempt().inspect(|_| self.0.store(left, Relaxed))
             }
 
@@ -46,7 +47,7 @@ cfg_select! {
 
         impl Budget {
             #[cfg_attr(not(debug_assertions), inline(always))]
-            pub(crate) fn on_credit<R>(&self, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
+            pub(crate) fn on_credit<R>(&self, _: u8, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
                 attempt()
             }
 

@@ -26,7 +26,7 @@
 //! | `tokio` | byte pipes for tokio, and its cooperative budget |
 //! | `sync` | `into_sync`, by which a thread talks to a task |
 //!
-//! With `tokio`, an end that is always ready yields to other tasks about every 2,000 messages. As
+//! With `tokio`, an end that is always ready yields to other tasks about every 4,000 messages. As
 //! with tokio's own channels, another executor's `block_on` inside a tokio task can then hang, since
 //! it never lets tokio renew the budget. Wrap its future in `tokio::task::unconstrained`.
 

@@ -4,11 +4,7 @@ use crate::spsc::{Receiver, Sender};
 use crate::wait::in_place;
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
-use slipring_core::channel::some;
 use std::io::{ErrorKind, Result};
-
-/// A read or a write spends as much of the budget as this many messages.
-const COST: u8 = 4;
 
 impl Sender<u8> {
     /// Turns this end into the writing end of a pipe, which moves slices.
@@ -80,6 +76,7 @@ pub struct Reader {
 }
 
 impl futures_io::AsyncWrite for Writer {
+    #[inline]
     fn poll_write(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -88,7 +85,7 @@ impl futures_io::AsyncWrite for Writer {
         let written = match &mut self.0 {
             _ if bytes.is_empty() => Some(0),
             Some(sender) => ready!(
-                in_place!([mut] sender, |waiting| waiting.poll(cx, COST, |end| some(end.offer_slice(bytes))))
+                in_place!([mut] sender, |waiting| waiting.poll_bytes(cx, |end| end.offer_slice(bytes)))
             ),
             None => None,
         };
@@ -106,6 +103,7 @@ impl futures_io::AsyncWrite for Writer {
 }
 
 impl futures_io::AsyncRead for Reader {
+    #[inline]
     fn poll_read(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -114,25 +112,27 @@ impl futures_io::AsyncRead for Reader {
         if bytes.is_empty() {
             return Poll::Ready(Ok(0));
         }
-        in_place!([mut] &mut self.receiver, |waiting| waiting.poll(cx, COST, |end| some(end.take_slice(bytes))))
+        in_place!([mut] &mut self.receiver, |waiting| waiting.poll_bytes(cx, |end| end.take_slice(bytes)))
             .map(|read| Ok(read.unwrap_or(0)))
     }
 }
 
 impl futures_io::AsyncBufRead for Reader {
+    #[inline]
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<&[u8]>> {
         let Self { receiver, filled } = self.get_mut();
         // Some callers poll twice, and panic if the budget makes the second poll pending.
         if !*filled || receiver.end.front().is_empty() {
             // If the writer is gone the front stays empty, which is the end of the file.
             ready!(
-                in_place!([mut] &mut *receiver, |waiting| waiting.poll(cx, COST, |end| some(end.front().len())))
+                in_place!([mut] &mut *receiver, |waiting| waiting.poll_bytes(cx, |end| end.front().len()))
             );
             *filled = true;
         }
         Poll::Ready(Ok(receiver.end.front()))
     }
 
+    #[inline]
     fn consume(mut self: Pin<&mut Self>, count: usize) {
         self.filled = false;
         self.receiver.end.consume(count);
@@ -141,6 +141,7 @@ impl futures_io::AsyncBufRead for Reader {
 
 #[cfg(feature = "tokio")]
 impl tokio::io::AsyncWrite for Writer {
+    #[inline]
     fn poll_write(self: Pin<&mut Self>, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<Result<usize>> {
         futures_io::AsyncWrite::poll_write(self, cx, bytes)
     }
@@ -156,6 +157,7 @@ impl tokio::io::AsyncWrite for Writer {
 
 #[cfg(feature = "tokio")]
 impl tokio::io::AsyncRead for Reader {
+    #[inline]
     fn poll_read(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -174,10 +176,12 @@ impl tokio::io::AsyncRead for Reader {
 
 #[cfg(feature = "tokio")]
 impl tokio::io::AsyncBufRead for Reader {
+    #[inline]
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<&[u8]>> {
         futures_io::AsyncBufRead::poll_fill_buf(self, cx)
     }
 
+    #[inline]
     fn consume(self: Pin<&mut Self>, count: usize) {
         futures_io::AsyncBufRead::consume(self, count);
     }

@@ -13,14 +13,19 @@ use slipring_core::channel::{
 pub(crate) struct Waiting<'a, H: Handle> {
     end: H,
     budget: &'a Budget,
-    ticket: Ticket,
+    /// `None` until it is needed, so that a future which never waits is quick to make and drop.
+    ticket: Option<Ticket>,
 }
 
 impl<'a, H: Handle> Waiting<'a, H> {
     /// For a future, which notices when it is dropped.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(end: H, budget: &'a Budget) -> Self {
-        Self::resume(end, budget, Ticket::default())
+        Self {
+            end,
+            budget,
+            ticket: None,
+        }
     }
 
     /// For a wait that lives in the end, and takes its ticket back with [`Self::suspend`].
@@ -29,25 +34,42 @@ impl<'a, H: Handle> Waiting<'a, H> {
         Self {
             end,
             budget,
-            ticket,
+            ticket: Some(ticket),
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn suspend(mut self) -> Ticket {
-        core::mem::take(&mut self.ticket)
+        self.ticket.take().unwrap_or_default()
     }
 
     /// Makes a bare attempt, if nothing waits and the budget is paid.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn at_once<R>(&mut self, attempt: impl FnOnce(&mut H) -> Option<R>) -> Option<R> {
-        if self.ticket.is_active() {
+    fn at_once<R>(&mut self, cost: u8, attempt: impl FnOnce(&mut H) -> Option<R>) -> Option<R> {
+        if self.ticket.as_ref().is_some_and(Ticket::is_active) {
             return None;
         }
         self.budget.on_credit(
+            cost,
             #[cfg_attr(not(debug_assertions), inline(always))]
             || attempt(&mut self.end),
         )
+    }
+
+    /// As [`Self::poll`], with the first attempt inline.
+    #[cfg(feature = "std")]
+    #[inline]
+    pub(crate) fn poll_bytes(
+        &mut self,
+        cx: &mut Context<'_>,
+        mut attempt: impl FnMut(&mut H) -> usize,
+    ) -> Poll<Option<usize>> {
+        /// A read or a write spends as much of the budget as this many messages.
+        const COST: u8 = 4;
+        match self.at_once(COST, |end| some(attempt(end))) {
+            None => self.poll(cx, COST, |end| some(attempt(end))),
+            count => Poll::Ready(count),
+        }
     }
 
     /// Polls `attempt`, whose success spends `cost`. It gives `None` if the channel is disconnected.
@@ -73,7 +95,11 @@ impl<'a, H: Handle> Waiting<'a, H> {
         ready!(self.budget.renew(cx));
         let mut backoff = Backoff::default();
         loop {
-            match step(&mut self.end, &mut self.ticket, cx.waker()) {
+            match step(
+                &mut self.end,
+                self.ticket.get_or_insert_default(),
+                cx.waker(),
+            ) {
                 Step::Done(output) => {
                     self.budget.spend(cost);
                     return Poll::Ready(output);
@@ -90,7 +116,7 @@ impl<'a, H: Handle> Waiting<'a, H> {
 
     /// Waits until the channel is disconnected.
     pub(crate) async fn closed(mut self) {
-        self.ticket = Ticket::new(Interest::Disconnection);
+        self.ticket = Some(Ticket::new(Interest::Disconnection));
         poll_fn(|cx| self.poll_steps(cx, 1, |end, ticket, waker| watch(&**end, ticket, waker)))
             .await;
     }
@@ -107,6 +133,7 @@ impl<T, H: Sends<Item = T>> Waiting<'_, H> {
         if slot.is_none()
             || self
                 .at_once(
+                    1,
                     #[cfg_attr(not(debug_assertions), inline(always))]
                     |end| end.offer(slot),
                 )
@@ -134,6 +161,7 @@ impl<T, H: Receives<Item = T>> Waiting<'_, H> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<T, RecvError>> {
         if let Some(message) = self.at_once(
+            1,
             #[cfg_attr(not(debug_assertions), inline(always))]
             |end| end.take(),
         ) {
@@ -162,9 +190,9 @@ impl<T, H: Receives<Item = T>> Waiting<'_, H> {
 impl<H: Handle> Drop for Waiting<'_, H> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        if self.ticket.is_active() {
+        if let Some(ticket) = &mut self.ticket {
             core::hint::cold_path();
-            self.end.waiters().leave(&mut self.ticket);
+            self.end.waiters().leave(ticket);
         }
     }
 }

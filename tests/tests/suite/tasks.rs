@@ -147,19 +147,19 @@ fn closing_one_sink_leaves_the_others_and_clones_add_no_room() {
 
 #[test]
 fn always_ready_ends_let_other_tokio_tasks_run() {
-    each(async_channels(&[Some(4000), None]), |channel| {
+    each(async_channels(&[Some(4200), None]), |channel| {
         let (mut tx, mut rx) = channel.open::<usize>();
         tokio::runtime::Builder::new_current_thread()
             .build()
             .unwrap()
             .block_on(async {
                 let other = tokio::spawn(async {});
-                for n in 0..4000 {
+                for n in 0..4200 {
                     tx.send(n).await.unwrap();
                 }
                 assert!(other.is_finished());
                 let other = tokio::spawn(async {});
-                for _ in 0..4000 {
+                for _ in 0..4200 {
                     rx.recv().await.unwrap();
                 }
                 assert!(other.is_finished());
@@ -188,7 +188,7 @@ fn always_ready_sinks_batches_and_pipes_let_other_tokio_tasks_run() {
     use tokio::io::{AsyncReadExt, AsyncWriteExt};
     async fn yields(mut operation: impl AsyncFnMut()) -> bool {
         let other = tokio::spawn(async {});
-        for _ in 0..4000 {
+        for _ in 0..4200 {
             operation().await;
         }
         other.is_finished()

@@ -158,6 +158,7 @@ impl<T> Sender<T> {
         count
     }
 
+    #[inline]
     pub fn offer_slice(&mut self, messages: &[T]) -> usize
     where
         T: Copy,
@@ -195,16 +196,19 @@ impl<T> Receiver<T> {
     }
 
     /// The oldest messages, as far as they lie in a row.
+    #[inline]
     pub fn front(&mut self) -> &[T] {
         self.queue.front()
     }
 
     /// Drops the oldest `count` messages, which [`Self::front`] has shown.
+    #[inline]
     pub fn consume(&mut self, count: usize) {
         self.queue.discard(count);
         self.state.received(count);
     }
 
+    #[inline]
     pub fn take_slice(&mut self, messages: &mut [T]) -> usize
     where
         T: Copy,

@@ -416,6 +416,7 @@ impl<T, K: Track<Item = T>> Reader<K> {
     }
 
     /// Drops the oldest `count` values, or all that this end knows of if those are fewer.
+    #[inline]
     pub(crate) fn discard(&mut self, count: usize) {
         let mut left = count.min(self.until(self.limit));
         if core::mem::needs_drop::<T>() {
