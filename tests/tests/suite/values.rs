@@ -125,3 +125,22 @@ fn a_forgotten_end_drops_nothing_twice_and_leaks_on_purpose() {
         }
     });
 }
+
+#[test]
+fn batches_move_each_value_once() {
+    use futures::executor::block_on;
+    each(
+        slipring_tests::channel::channels(&[Some(7), None]),
+        |channel| {
+            let ((mut tx, mut rx), mut received) = (channel.open(), Vec::new());
+            let mut ledger = Ledger::default();
+            for _ in 0..10 {
+                block_on(tx.send_many(&mut (0..5).map(|_| ledger.value(false)).collect())).unwrap();
+                block_on(rx.recv_many(&mut received, 5)).unwrap();
+            }
+            assert!(ledger.dropped(0..=0));
+            drop((received, rx));
+            assert!(ledger.dropped(1..=1));
+        },
+    );
+}
