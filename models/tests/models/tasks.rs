@@ -67,6 +67,21 @@ macro_rules! on_each_topology {
             }
 
             #[test]
+            fn the_room_that_a_drop_makes_is_not_for_a_waiting_send() {
+                for batch in [false, true] {
+                    model(2, move || {
+                        let (mut sender, receiver) = bounded(1);
+                        sender.try_send(0).unwrap();
+                        spawn(move || match batch {
+                            true => assert!(block_on(sender.send_many(&mut vec![1])).is_err()),
+                            false => assert!(block_on(sender.send(1)).is_err()),
+                        });
+                        drop(receiver);
+                    });
+                }
+            }
+
+            #[test]
             fn a_disconnection_shows_what_came_before_it() {
                 model(3, || {
                     let (sender, receiver) = bounded::<u8>(1);

@@ -51,6 +51,8 @@ impl<T> State<T> {
         needs_drop::<T>() || !self.timers
     }
 
+    /// A sender asks this after it has found room. A receiver's drop makes room too, and a send
+    /// that was waiting must not take that for a success.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_refusing(&self) -> bool {
         // Relaxed: after a refusal the caller asks for the status, and `sent` relies on its fence.
@@ -147,7 +149,7 @@ impl<T> Sender<T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn send_with(&mut self, push: impl FnOnce(&mut AnyWriter<T>) -> usize) -> usize {
-        let count = if self.state.is_refusing() {
+        let count = if self.queue.reserve(1) == 0 || self.state.is_refusing() {
             0
         } else {
             push(&mut self.queue)
@@ -174,7 +176,7 @@ impl<T> Sends for &mut Sender<T> {
     fn offer(&mut self, slot: &mut Option<T>) -> Option<()> {
         // As `send_with`, but the state is loaded once, ahead of the stores.
         let (queue, state) = (&mut self.queue, &*self.state);
-        if state.is_refusing() || !queue.offer(slot) {
+        if !queue.offer(slot, || !state.is_refusing()) {
             return None;
         }
         state.sent();

@@ -292,7 +292,7 @@ impl<T, K: Track<Item = T>, const WRITES: bool> Cursor<K, WRITES> {
 
     /// How many slots this end owns, up to `wanted`. It reloads only if it knows of too few.
     #[inline]
-    pub(super) fn reserve(&mut self, wanted: usize) -> usize {
+    pub(crate) fn reserve(&mut self, wanted: usize) -> usize {
         if self.until(self.limit) < wanted {
             self.reload();
         }
@@ -346,17 +346,18 @@ impl<T, K: Track<Item = T>> Writer<K> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn push(&mut self, value: T) -> Result<(), T> {
         let mut slot = Some(value);
-        self.offer(&mut slot);
+        self.offer(&mut slot, || true);
         match slot {
             None => Ok(()),
             Some(value) => Err(value),
         }
     }
 
-    /// Pushes the value in `from` if there is room, and returns whether it did.
+    /// Pushes the value in `from` if there is room and then `wanted` agrees, and returns whether
+    /// it did.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn offer(&mut self, from: &mut Option<T>) -> bool {
-        let room = from.is_some() && (self.pos != self.stop || self.refill());
+    pub(crate) fn offer(&mut self, from: &mut Option<T>, wanted: impl FnOnce() -> bool) -> bool {
+        let room = from.is_some() && (self.pos != self.stop || self.refill()) && wanted();
         if room {
             // SAFETY: `pos` is before `stop`, so the slot is in the segment, vacant, and this end's.
             self.step(|slot| unsafe { crate::primitive::move_out(from, slot.get()) });
