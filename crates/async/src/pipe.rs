@@ -112,6 +112,7 @@ impl futures_io::AsyncRead for Reader {
         if bytes.is_empty() {
             return Poll::Ready(Ok(0));
         }
+        self.filled = false;
         in_place!([mut] &mut self.receiver, |waiting| waiting.poll_bytes(cx, |end| end.take_slice(bytes)))
             .map(|read| Ok(read.unwrap_or(0)))
     }
@@ -122,7 +123,7 @@ impl futures_io::AsyncBufRead for Reader {
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<&[u8]>> {
         let Self { receiver, filled } = self.get_mut();
         // Some callers poll twice, and panic if the budget makes the second poll pending.
-        if !*filled || receiver.end.front().is_empty() {
+        if !*filled {
             // If the writer is gone the front stays empty, which is the end of the file.
             ready!(
                 in_place!([mut] &mut *receiver, |waiting| waiting.poll_bytes(cx, |end| end.front().len()))

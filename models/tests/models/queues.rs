@@ -222,14 +222,18 @@ fn the_first_eviction_hides_no_push() {
 
 #[test]
 fn the_ring_is_never_both_empty_and_full() {
-    model(2, || {
-        let queue = Arc::new(mpmc::Queue::new(2));
-        queue.push(0).unwrap();
-        let peer = queue.clone();
-        let consumer = spawn(move || peer.pop().is_some() && peer.pop().is_none());
-        let full = queue.push(1).is_ok() && queue.push(2).is_err();
-        assert!(!(consumer.join().unwrap() && full));
-    });
+    // After an eviction it goes by the positions.
+    for pushes in [2, 3] {
+        model(2, move || {
+            let queue = Arc::new(mpmc::Queue::new(2));
+            (0..pushes).for_each(|value| _ = queue.force_push(value));
+            queue.pop().unwrap();
+            let peer = queue.clone();
+            let consumer = spawn(move || peer.pop().is_some() && peer.pop().is_none());
+            let full = queue.push(1).is_ok() && queue.push(2).is_err();
+            assert!(!(consumer.join().unwrap() && full));
+        });
+    }
 }
 
 #[test]

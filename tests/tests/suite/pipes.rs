@@ -115,5 +115,19 @@ fn a_fill_that_was_ready_stays_ready_whatever_tokios_budget() {
                 assert!(reader.fill_buf().now_or_never().is_some());
                 reader.consume(1);
             }
+            drop(writer);
+            assert!(reader.fill_buf().await.unwrap().is_empty());
+            assert!((0..3000).all(|_| reader.fill_buf().now_or_never().is_some()));
         });
+}
+
+#[test]
+fn a_read_that_empties_a_fill_is_no_end_of_file() {
+    use futures::{AsyncBufReadExt, AsyncReadExt, FutureExt};
+    let (mut tx, rx) = slipring_async::spsc::bounded(1);
+    let mut reader = rx.into_reader();
+    tx.try_send(7).unwrap();
+    assert_eq!(reader.fill_buf().now_or_never().unwrap().unwrap(), [7]);
+    assert_eq!(reader.read(&mut [0]).now_or_never().unwrap().unwrap(), 1);
+    assert!(reader.fill_buf().now_or_never().is_none());
 }

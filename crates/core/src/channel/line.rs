@@ -148,6 +148,15 @@ mod tests {
     }
 
     #[test]
+    fn a_woken_waiter_that_owes_nothing_still_has_its_number_to_give_up() {
+        let line = Line::default();
+        let mut ticket = join(&line, Ticket::new(Interest::Uncounted), || ());
+        line.wake(1);
+        line.collect(&mut ticket);
+        assert!(ticket.is_active());
+    }
+
+    #[test]
     fn a_waiter_that_is_woken_twice_passes_both_on() {
         let line = Line::default();
         let first = join(&line, Ticket::default(), || ());

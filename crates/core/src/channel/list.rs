@@ -37,8 +37,9 @@ pub(super) struct List {
     entries: Vec<Entry>,
     first: usize,
     last: usize,
-    /// Where a search starts: at or near the last entry to go into the middle of the line.
+    /// Where a search starts: at or near the last entry to be woken, or to go into the middle.
     /// Waiters come back in about the order in which they were woken, so searches are short.
+    /// At worst one passes every waiter that was woken with it and has come back.
     finger: usize,
     free: usize,
     /// The last number drawn. The first is 1.
@@ -166,6 +167,8 @@ impl List {
         let &Entry {
             interest, number, ..
         } = self.entries.get(key).filter(|entry| entry.number <= last)?;
+        // The next search is likely to be for the waiter after this one.
+        self.finger = key;
         Some((self.take(key)?, interest, number))
     }
 

@@ -46,7 +46,7 @@ impl Ticket {
     /// Whether leaving would do anything.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_active(&self) -> bool {
-        self.key.is_some() | (self.owes > 0)
+        self.key.is_some() | (self.owes > 0) | (self.number > 0)
     }
 
     /// Notes that it was woken, and has given up its key.

@@ -111,11 +111,9 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     #[inline]
     fn settle<const PUSH: bool>(&self, pos: usize) -> bool {
         let marks = self.expose::<PUSH>(&self.view(), pos);
-        if marks {
-            // SeqCst: pairs with itself on the other side. Of a pop that finds nothing and a push
-            // that finds no room, one then sees what the other's side has finished or exposed.
-            fence(SeqCst);
-        }
+        // SeqCst: pairs with itself on the other side. Of a pop that finds nothing and a push that
+        // finds no room, one then sees what the other's side has claimed, finished or exposed.
+        fence(SeqCst);
         marks
     }
 
