@@ -148,7 +148,7 @@ fn bulk(kinds: &[Kind]) -> Vec<Scenario> {
             vec![ours, peers::simplex::<BLOCK>()],
         )
     }
-    let singles = ("our single sends", peer(kinds, "blocking-mpmc", US).1);
+    let singles = ("slipring, singly", peer(kinds, "blocking-mpmc", US).1);
     vec![
         Scenario {
             goal: Some(1.3),
@@ -194,7 +194,7 @@ fn scaling(kinds: &[Kind]) -> Vec<Scenario> {
                 find(kinds, "async-mpmc"),
                 Load { capacity, ..load },
                 1.0 / 3.0,
-                "10 tasks",
+                "slipring, 10 tasks",
                 Against::TenTasks,
             );
         }
@@ -206,7 +206,7 @@ fn scaling(kinds: &[Kind]) -> Vec<Scenario> {
             kind,
             kind.load,
             0.8,
-            "a tenth as many",
+            "slipring, a tenth",
             Against::Tenth,
         );
         if kind.bounded {
@@ -215,7 +215,7 @@ fn scaling(kinds: &[Kind]) -> Vec<Scenario> {
                 kind,
                 kind.load,
                 0.9,
-                "a tenth as many",
+                "slipring, a tenth",
                 Against::TenthInMemory,
             );
         }
