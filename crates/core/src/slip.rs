@@ -69,6 +69,8 @@ impl Slip {
         if paid && self.pauses == 0 {
             pause(spins);
             paid = look().saturating_sub(found) >= WORTHWHILE;
+            // Tasks break off a flood each time they yield, and must be quick to take it up again.
+            self.doublings >>= u8::from(paid);
         }
         if paid {
             self.pauses = (self.pauses + 1) % AUDIT_EVERY;
@@ -126,7 +128,8 @@ impl SharedSlip {
         if calm {
             slip.count();
         } else {
-            slip.pause(Slip::spins(capacity), look);
+            // A shared end is slower than an SPSC one, so its peer needs longer to get ahead.
+            slip.pause(2 * Slip::spins(capacity), look);
         }
         let [low, high] = slip.calm.to_le_bytes();
         self.state.store(

@@ -23,9 +23,9 @@ pub(crate) struct Cell<T> {
 }
 
 impl<T> Cell<T> {
-    /// How many cells ahead a side prefetches.
+    /// How many cells ahead a side of the node queue prefetches.
     #[cfg(feature = "alloc")]
-    const AHEAD: usize = 8 * cache::LINE / size_of::<Self>();
+    pub(super) const AHEAD: usize = 8 * cache::LINE / size_of::<Self>();
 
     #[cfg(not(slipring_loom))]
     pub(super) const fn zeroed() -> Self {
@@ -179,17 +179,12 @@ impl Position {
     }
 }
 
-/// Steps aside after a lost claim, for longer each time, so that the winner gets a run.
-#[derive(Default)]
-pub(super) struct Contention(u32);
-
-impl Contention {
-    #[cold]
-    pub(super) fn step_aside(&mut self) {
-        if crate::slip::SLIPS {
-            cache::pause(64 << self.0);
-            self.0 = (self.0 + 1).min(2);
-        }
+/// Pauses after a lost claim, so that the winner gets a run.
+#[cold]
+#[inline(never)]
+pub(super) fn step_aside() {
+    if crate::slip::SLIPS {
+        cache::pause(128);
     }
 }
 
@@ -250,6 +245,7 @@ pub(crate) trait SharedQueue {
         let mut slot = Some(value);
         let _ = persist(
             &mut (),
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |()| self.offer(&mut slot).then_some(()),
             |()| self.push_status(false),
         );
@@ -269,6 +265,7 @@ pub(crate) trait SharedQueue {
         // SAFETY: the caller's promise.
         persist(
             &mut (),
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |()| unsafe { self.take::<SOLE>() },
             |()| self.pop_status(false),
         )

@@ -13,7 +13,7 @@
 //!   nobody else is in that node, and it goes to the spares, or is freed if those are full.
 
 use super::Batches;
-use super::cell::{CLOSED, Cell, Cells, Contention, Position, STEP, SharedQueue, Status};
+use super::cell::{CLOSED, Cell, Cells, Position, STEP, SharedQueue, Status, step_aside};
 use super::heap::Heap;
 use super::ring::Ring;
 use crate::growth::Growth;
@@ -146,7 +146,6 @@ impl<T> Nodes<T> {
     /// Claims from 1 to `most` vacant cells, or none if the tail is turning or closed.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn claim_vacant(&self, most: usize) -> Option<Claim<T>> {
-        let mut contention = Contention::default();
         loop {
             let pos = self.tail.position.load();
             let count = Self::left(pos).min(most);
@@ -161,7 +160,7 @@ impl<T> Nodes<T> {
                 }
                 return Some(Claim { node, pos, count });
             }
-            contention.step_aside();
+            step_aside();
         }
     }
 
@@ -223,7 +222,10 @@ impl<T> Nodes<T> {
         if (1..=Self::left(pos)).contains(&known) {
             return known;
         }
-        self.caught_up(pos);
+        // At the start of a node the limit has run out whatever the backlog.
+        if Self::left(pos) < Self::CELLS {
+            self.caught_up(pos);
+        }
         let tail = self.tail.position.load();
         let known = (tail.wrapping_sub(pos) / STEP).min(Self::left(pos));
         if known > 1 {
@@ -260,17 +262,17 @@ impl<T> Nodes<T> {
         prepare: impl Fn(&mut C, usize),
         put: impl Fn(&mut C, T),
     ) -> usize {
-        let mut contention = Contention::default();
         let mut may_slip = true;
         let Claim { node, pos, count } = loop {
             let pos = self.head.position.load();
             let node = self.head.node.load(Relaxed);
-            let count = if SOLE {
+            let known = if SOLE {
                 // SAFETY: the caller's promise.
                 unsafe { Self::filled(node, pos, most) }
             } else {
-                self.claimed(pos).min(most)
+                self.claimed(pos)
             };
+            let count = known.min(most);
             if count == 0 {
                 if SOLE && core::mem::take(&mut may_slip) && self.caught_up(pos) {
                     continue;
@@ -282,8 +284,12 @@ impl<T> Nodes<T> {
                 // Release: pairs with the acquire in `Position::load`.
                 self.head.position.at.store(pos + count * STEP, Release);
             } else if !self.head.position.claim(pos, pos + count * STEP) {
-                contention.step_aside();
+                step_aside();
                 continue;
+            }
+            if !SOLE && known > 3 * Cell::<T>::AHEAD / 2 {
+                // SAFETY: the cell is one of those claimed.
+                unsafe { Self::cell(node, pos) }.prefetch_ahead();
             }
             break Claim { node, pos, count };
         };

@@ -9,7 +9,7 @@
 //! that depends on it. A cell with neither shows by itself that the queue is full or empty.
 //! Channels, and a ring that has evicted, go by the positions alone.
 
-use super::cell::{CLOSED, Cell, Contention, Position, SharedQueue, Status};
+use super::cell::{CLOSED, Cell, Position, SharedQueue, Status, step_aside};
 use super::turn::View;
 use crate::primitive::Ordering::{Relaxed, Release, SeqCst};
 use crate::primitive::atomic::{AtomicBool, fence};
@@ -150,7 +150,6 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         mut prepare: impl FnMut(usize),
     ) -> Option<Claim> {
         let side = self.side::<PUSH>();
-        let mut contention = Contention::default();
         let mut may_slip = PATIENT;
         loop {
             let pos = side.load();
@@ -172,7 +171,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
                 side.at.store(end, Release);
             } else if !side.claim(pos, end) {
                 if PATIENT {
-                    contention.step_aside();
+                    step_aside();
                 }
                 continue;
             }
@@ -204,11 +203,21 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         if from.is_none() {
             return false;
         }
-        let claim = self.claim::<true, false, PATIENT>(&view, 1, |_| ());
+        let Some(Claim { pos, .. }) = self.claim::<true, false, PATIENT>(&view, 1, |_| ()) else {
+            return false;
+        };
         // SAFETY: the cell is claimed, and there is a value.
-        claim
-            .map(|claim| unsafe { view.turn(claim.pos).fill(from) })
-            .is_some()
+        unsafe { view.turn(pos).fill(from) };
+        if view.is_due_to_prefetch(pos) {
+            self.prefetch::<true>(pos);
+        }
+        true
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn prefetch<const PUSH: bool>(&self, pos: usize) {
+        self.view().prefetch::<PUSH>(pos);
     }
 
     pub(super) fn try_push(&self, value: T) -> Result<(), TryPushError<T>> {
@@ -341,9 +350,13 @@ impl<T, S: Storage<Item = T>> SharedQueue for Ring<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn take<const SOLE: bool>(&self) -> Option<T> {
         let view = self.view();
-        let claim = self.claim::<false, SOLE, true>(&view, 1, |_| ())?;
+        let Claim { pos, .. } = self.claim::<false, SOLE, true>(&view, 1, |_| ())?;
         // SAFETY: the cell is claimed; with `SOLE`, by the caller's promise.
-        Some(unsafe { view.turn(claim.pos).empty() })
+        let value = unsafe { view.turn(pos).empty() };
+        if view.is_due_to_prefetch(pos) {
+            self.prefetch::<false>(pos);
+        }
+        Some(value)
     }
 
     #[cfg(feature = "alloc")]
