@@ -3,8 +3,7 @@
 /// Defines the ends of one topology over core's. `[mut]` marks an end with one owner.
 macro_rules! ends {
     ($topology:ident, $CoreSender:ty: [$($tx:tt)?], $CoreReceiver:ty: [$($rx:tt)?]) => {
-        use crate::budget::Budget;
-        use crate::wait::{Waiting, in_place};
+        use crate::wait::{Pace, Waiting, in_place};
         use crate::{RecvError, SendError};
         use alloc::vec::Vec;
         use core::pin::Pin;
@@ -29,7 +28,7 @@ macro_rules! ends {
             #[doc(alias = "send_async")]
             #[inline]
             pub fn send(&$($tx)? self, message: T) -> SendFuture<'_, T> {
-                SendFuture { waiting: Waiting::new(&$($tx)? self.end, &self.budget), message: Some(message) }
+                SendFuture { waiting: Waiting::new(&$($tx)? self.end, &self.pace), message: Some(message) }
             }
 
             /// Sends all of `messages` from the front, as many at a time as there is room for.
@@ -45,7 +44,7 @@ macro_rules! ends {
             /// If the future is dropped, what was not sent stays in `messages`.
             #[doc(alias = "send_batch")]
             pub async fn send_many(&$($tx)? self, messages: &mut Vec<T>) -> Result<(), SendError<()>> {
-                Waiting::new(&$($tx)? self.end, &self.budget).send_many(messages).await
+                Waiting::new(&$($tx)? self.end, &self.pace).send_many(messages).await
             }
 
             /// Completes once the channel is [disconnected](Self::is_disconnected).
@@ -54,7 +53,7 @@ macro_rules! ends {
             ///
             /// Dropping the future changes nothing.
             pub async fn closed(&$($tx)? self) {
-                Waiting::new(&self.end, &self.budget).closed().await;
+                Waiting::new(&self.end, &self.pace).closed().await;
             }
         }
 
@@ -71,7 +70,7 @@ macro_rules! ends {
             #[doc(alias = "recv_async")]
             #[inline]
             pub fn recv(&$($rx)? self) -> RecvFuture<'_, T> {
-                RecvFuture(Waiting::new(&$($rx)? self.end, &self.budget))
+                RecvFuture(Waiting::new(&$($rx)? self.end, &self.pace))
             }
 
             /// Waits for a message, appends up to `limit` to `messages`, and returns how many.
@@ -87,7 +86,7 @@ macro_rules! ends {
             /// A future that is dropped before it completes has taken nothing.
             #[doc(alias = "recv_batch")]
             pub async fn recv_many(&$($rx)? self, messages: &mut Vec<T>, limit: usize) -> Result<usize, RecvError> {
-                let mut waiting = Waiting::new(&$($rx)? self.end, &self.budget);
+                let mut waiting = Waiting::new(&$($rx)? self.end, &self.pace);
                 core::future::poll_fn(|cx| waiting.poll_recv_many(cx, messages, limit)).await
             }
 
@@ -201,7 +200,7 @@ macro_rules! ends {
         #[doc = $doc]
         pub struct $End<T> {
             pub(crate) end: $Core,
-            pub(crate) budget: Budget,
+            pub(crate) pace: Pace,
             $($flag: bool,)?
         }
 
@@ -209,7 +208,7 @@ macro_rules! ends {
 
         impl<T> $End<T> {
             fn __from_core(end: $Core) -> Self {
-                Self { end, budget: Budget::default() $(, $flag: false)? }
+                Self { end, pace: Pace::default() $(, $flag: false)? }
             }
 
             #[allow(dead_code, reason = "only shared ends are cloned")]

@@ -45,6 +45,7 @@ pub mod mpsc;
 #[cfg(feature = "std")]
 mod pipe;
 mod sink;
+mod spin;
 pub mod spsc;
 mod wait;
 

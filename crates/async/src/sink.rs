@@ -36,8 +36,8 @@ macro_rules! sink {
             fn poll_ready(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), SendError<T>>> {
                 core::task::ready!(self.as_mut().poll_flush(cx))?;
                 if let Some(sender) = &self.sender {
-                    core::task::ready!(sender.budget.renew(cx));
-                    sender.budget.spend(1);
+                    core::task::ready!(sender.pace.budget.renew(cx));
+                    sender.pace.budget.spend(1);
                 }
                 Poll::Ready(Ok(()))
             }

@@ -1,6 +1,7 @@
 //! The one poll loop, which serves every future, stream, sink and pipe.
 
 use crate::budget::{Budget, CHARGE};
+use crate::spin::Spin;
 use crate::{RecvError, SendError};
 use alloc::vec::Vec;
 use core::future::poll_fn;
@@ -9,10 +10,17 @@ use slipring_core::channel::{
     Backoff, End, Handle, Interest, Outbox, Receives, Sends, Step, Ticket, some, step, watch,
 };
 
+/// When an end yields though it could go on, and when it spins though it could sleep.
+#[derive(Default)]
+pub(crate) struct Pace {
+    pub(crate) budget: Budget,
+    spin: Spin,
+}
+
 /// A borrowed end, with what it needs to wait.
 pub(crate) struct Waiting<'a, H: Handle> {
     end: H,
-    budget: &'a Budget,
+    pace: &'a Pace,
     /// `None` until it is needed, so that a future which never waits is quick to make and drop.
     ticket: Option<Ticket>,
 }
@@ -20,20 +28,20 @@ pub(crate) struct Waiting<'a, H: Handle> {
 impl<'a, H: Handle> Waiting<'a, H> {
     /// For a future, which notices when it is dropped.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn new(end: H, budget: &'a Budget) -> Self {
+    pub(crate) fn new(end: H, pace: &'a Pace) -> Self {
         Self {
             end,
-            budget,
+            pace,
             ticket: None,
         }
     }
 
     /// For a wait that lives in the end, and takes its ticket back with [`Self::suspend`].
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn resume(end: H, budget: &'a Budget, ticket: Ticket) -> Self {
+    pub(crate) fn resume(end: H, pace: &'a Pace, ticket: Ticket) -> Self {
         Self {
             end,
-            budget,
+            pace,
             ticket: Some(ticket),
         }
     }
@@ -43,13 +51,18 @@ impl<'a, H: Handle> Waiting<'a, H> {
         self.ticket.take().unwrap_or_default()
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn has_waited(&self) -> bool {
+        self.ticket.as_ref().is_some_and(Ticket::is_active)
+    }
+
     /// Makes a bare attempt, if nothing waits and the budget is paid.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn at_once<R>(&mut self, cost: u8, attempt: impl FnOnce(&mut H) -> Option<R>) -> Option<R> {
-        if self.ticket.as_ref().is_some_and(Ticket::is_active) {
+        if self.has_waited() {
             return None;
         }
-        self.budget.on_credit(
+        self.pace.budget.on_credit(
             cost,
             #[cfg_attr(not(debug_assertions), inline(always))]
             || attempt(&mut self.end),
@@ -80,9 +93,23 @@ impl<'a, H: Handle> Waiting<'a, H> {
         cost: u8,
         mut attempt: impl FnMut(&mut H) -> Option<R>,
     ) -> Poll<Option<R>> {
-        self.poll_steps(cx, cost, |end, ticket, waker| {
+        let (Pace { budget, spin }, mut may_spin) = (self.pace, !self.has_waited());
+        let mut attempt = |end: &mut H| {
+            let result = attempt(end);
+            if result.is_some() || !core::mem::take(&mut may_spin) {
+                return result;
+            }
+            // A spin takes as long as many messages.
+            spin.retry(|| attempt(end))
+                .inspect(|_| budget.spend(CHARGE))
+        };
+        let poll = self.poll_steps(cx, cost, |end, ticket, waker| {
             step(end, ticket, waker, &mut attempt)
-        })
+        });
+        if poll.is_pending() {
+            spin.note_pending();
+        }
+        poll
     }
 
     #[inline]
@@ -92,7 +119,7 @@ impl<'a, H: Handle> Waiting<'a, H> {
         cost: u8,
         mut step: impl FnMut(&mut H, &mut Ticket, &Waker) -> Step<R>,
     ) -> Poll<Option<R>> {
-        ready!(self.budget.renew(cx));
+        ready!(self.pace.budget.renew(cx));
         let mut backoff = Backoff::default();
         loop {
             match step(
@@ -101,7 +128,7 @@ impl<'a, H: Handle> Waiting<'a, H> {
                 cx.waker(),
             ) {
                 Step::Done(output) => {
-                    self.budget.spend(cost);
+                    self.pace.budget.spend(cost);
                     return Poll::Ready(output);
                 }
                 Step::Sleep => return Poll::Pending,
@@ -203,7 +230,7 @@ macro_rules! in_place {
         use slipring_core::channel::End as _;
         let owner = $owner;
         let ticket = owner.end.take_ticket();
-        let mut $waiting = crate::wait::Waiting::resume(&$($mut)? owner.end, &owner.budget, ticket);
+        let mut $waiting = crate::wait::Waiting::resume(&$($mut)? owner.end, &owner.pace, ticket);
         let poll = $poll;
         *owner.end.ticket() = $waiting.suspend();
         poll

@@ -1,12 +1,10 @@
 //! The one wait loop, which serves every blocking call: spin, yield, then sleep.
 
 use crate::{Wait, park};
-use slipring_core::channel::{Backoff, End, Handle, Status, Step, Ticket, step};
+use slipring_core::channel::{Backoff, End, Handle, Status, Step, Ticket, spin, step};
 use std::task::Waker;
 use std::time::{Duration, Instant};
 
-/// The attempts with a spin-loop hint between them, enough for a round trip between far cores.
-const SPINS: u32 = if cfg!(slipring_loom) { 0 } else { 64 };
 /// The attempts with a yield between them.
 const YIELDS: u32 = if cfg!(slipring_loom) { 0 } else { 16 };
 /// The first timeout of a sleeper that may have been overlooked. Each later one is as long as
@@ -46,10 +44,7 @@ pub(crate) trait Operation {
     /// Makes attempts for a few microseconds.
     #[inline]
     fn spin(&mut self) -> Option<Self::Output> {
-        (0..SPINS).find_map(|_| {
-            std::hint::spin_loop();
-            self.attempt()
-        })
+        spin(|| self.attempt())
     }
 }
 

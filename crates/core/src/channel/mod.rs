@@ -117,6 +117,16 @@ pub fn some(count: usize) -> Option<usize> {
     (count > 0).then_some(count)
 }
 
+/// Makes attempts for long enough to cover a round trip between far cores.
+#[inline]
+pub fn spin<R>(mut attempt: impl FnMut() -> Option<R>) -> Option<R> {
+    const SPINS: u32 = if cfg!(slipring_loom) { 0 } else { 64 };
+    (0..SPINS).find_map(|_| {
+        core::hint::spin_loop();
+        attempt()
+    })
+}
+
 /// Attempts until it succeeds or the status is exact, and says whether the end was only blocked.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn attempt_exactly<H: Handle, R>(
