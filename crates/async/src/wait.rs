@@ -18,7 +18,9 @@ pub(crate) struct Pace {
 }
 
 /// A borrowed end, with what it needs to wait.
-pub(crate) struct Waiting<'a, H: Handle> {
+///
+/// A future notices when it is dropped. A wait `IN_PLACE` lives in the end, and cannot.
+pub(crate) struct Waiting<'a, H: Handle, const IN_PLACE: bool = false> {
     end: H,
     pace: &'a Pace,
     /// `None` until it is needed, so that a future which never waits is quick to make and drop.
@@ -26,7 +28,6 @@ pub(crate) struct Waiting<'a, H: Handle> {
 }
 
 impl<'a, H: Handle> Waiting<'a, H> {
-    /// For a future, which notices when it is dropped.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(end: H, pace: &'a Pace) -> Self {
         Self {
@@ -35,21 +36,27 @@ impl<'a, H: Handle> Waiting<'a, H> {
             ticket: None,
         }
     }
+}
 
-    /// For a wait that lives in the end, and takes its ticket back with [`Self::suspend`].
+impl<'a, H: Handle> Waiting<'a, H, true> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn resume(end: H, pace: &'a Pace, ticket: Ticket) -> Self {
-        Self {
-            end,
-            pace,
-            ticket: Some(ticket),
-        }
+    pub(crate) fn resume(end: H, pace: &'a Pace, ticket: Option<Ticket>) -> Self {
+        Self { end, pace, ticket }
     }
 
+    /// Moves the ticket out, unless there is nothing to remember.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn suspend(mut self) -> Ticket {
-        self.ticket.take().unwrap_or_default()
+    pub(crate) fn suspend(mut self) -> Option<Ticket> {
+        self.ticket.take_if(|ticket| ticket.is_active())
     }
+}
+
+impl<H: Handle, const IN_PLACE: bool> Waiting<'_, H, IN_PLACE> {
+    const INTEREST: Interest = if IN_PLACE {
+        Interest::Uncounted
+    } else {
+        Interest::Counted
+    };
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn has_waited(&self) -> bool {
@@ -124,7 +131,7 @@ impl<'a, H: Handle> Waiting<'a, H> {
         loop {
             match step(
                 &mut self.end,
-                self.ticket.get_or_insert_default(),
+                self.ticket.get_or_insert(Ticket::new(Self::INTEREST)),
                 cx.waker(),
             ) {
                 Step::Done(output) => {
@@ -149,7 +156,7 @@ impl<'a, H: Handle> Waiting<'a, H> {
     }
 }
 
-impl<T, H: Sends<Item = T>> Waiting<'_, H> {
+impl<T, H: Sends<Item = T>, const IN_PLACE: bool> Waiting<'_, H, IN_PLACE> {
     /// Sends the message in `slot`, which holds it for as long as the send is pending.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll_send(
@@ -184,7 +191,7 @@ impl<T, H: Sends<Item = T>> Waiting<'_, H> {
     }
 }
 
-impl<T, H: Receives<Item = T>> Waiting<'_, H> {
+impl<T, H: Receives<Item = T>, const IN_PLACE: bool> Waiting<'_, H, IN_PLACE> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<T, RecvError>> {
         if let Some(message) = self.at_once(
@@ -214,7 +221,7 @@ impl<T, H: Receives<Item = T>> Waiting<'_, H> {
     }
 }
 
-impl<H: Handle> Drop for Waiting<'_, H> {
+impl<H: Handle, const IN_PLACE: bool> Drop for Waiting<'_, H, IN_PLACE> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         if let Some(ticket) = &mut self.ticket {
@@ -229,10 +236,12 @@ macro_rules! in_place {
     ([$($mut:tt)?] $owner:expr, |$waiting:ident| $poll:expr) => {{
         use slipring_core::channel::End as _;
         let owner = $owner;
-        let ticket = owner.end.take_ticket();
+        let ticket = owner.end.ticket().is_active().then(|| core::mem::take(owner.end.ticket()));
         let mut $waiting = crate::wait::Waiting::resume(&$($mut)? owner.end, &owner.pace, ticket);
         let poll = $poll;
-        *owner.end.ticket() = $waiting.suspend();
+        if let Some(ticket) = $waiting.suspend() {
+            *owner.end.ticket() = ticket;
+        }
         poll
     }};
 }

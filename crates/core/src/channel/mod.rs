@@ -69,15 +69,9 @@ pub trait End {
         status
     }
 
-    /// Takes [`Self::ticket`] out, and leaves a new one.
-    #[inline]
-    fn take_ticket(&mut self) -> Ticket {
-        core::mem::replace(self.ticket(), Ticket::new(Interest::Uncounted))
-    }
-
     /// Gives up [`Self::ticket`].
     fn stop_waiting(&mut self) {
-        let mut ticket = self.take_ticket();
+        let mut ticket = core::mem::take(self.ticket());
         self.waiters().leave(&mut ticket);
     }
 }

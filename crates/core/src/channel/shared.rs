@@ -5,7 +5,7 @@
 
 use super::error::SendError;
 use super::waiters::fence;
-use super::{End, Interest, Receives, Sends, Status, Ticket, Waiters};
+use super::{End, Receives, Sends, Status, Ticket, Waiters};
 use crate::CapacityError;
 use crate::mpmc::Batches;
 use crate::mpmc::cell::SharedQueue;
@@ -141,7 +141,7 @@ impl<T, const SENDS: bool, const SOLE: bool> SharedEnd<T, SENDS, SOLE> {
     fn counted(channel: &Arc<Channel<T>>) -> Self {
         Self {
             channel: channel.clone(),
-            ticket: Ticket::new(Interest::Uncounted),
+            ticket: Ticket::default(),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The channel with one sender and one receiver.
 
 use super::waiters::fence;
-use super::{End, Interest, Receives, Sends, Status, Ticket, Waiters};
+use super::{End, Receives, Sends, Status, Ticket, Waiters};
 use crate::CapacityError;
 use crate::primitive::Ordering::{Acquire, Relaxed, Release, SeqCst};
 use crate::primitive::atomic::AtomicBool;
@@ -118,7 +118,7 @@ pub fn channel<T>(
         receive_fences: !timers && capacity.is_some(),
         orphan: Lock::default(),
     });
-    let ticket = Ticket::new(Interest::Uncounted);
+    let ticket = Ticket::default();
     let sender = Sender {
         queue: writer,
         state: state.clone(),
