@@ -17,11 +17,13 @@ cfg_select! {
         pub(crate) struct Budget(AtomicU8);
 
         impl Budget {
-            /// Makes an attempt if the credit covers `cost`, and spends that if it succeeds.
+            /// Makes an attempt if the credit covers `cost`. It pays first, which is quicker than
+            /// paying only for a success.
             #[cfg_attr(not(debug_assertions), inline(always))]
             pub(crate) fn on_credit<R>(&self, cost: u8, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
                 let left = self.0.load(Relaxed).checked_sub(cost)?;
-                attempt().inspect(|_| self.0.store(left, Relaxed))
+                self.0.store(left, Relaxed);
+                attempt()
             }
 
             #[inline]
@@ -29,14 +31,16 @@ cfg_select! {
                 self.0.store(self.0.load(Relaxed).saturating_sub(cost), Relaxed);
             }
 
-            /// Buys credit if there is none. Pending if the task has used up its budget.
+            /// Buys credit if there is none, and returns whether it did. Pending if the task has
+            /// used up its budget.
             #[inline]
-            pub(crate) fn renew(&self, cx: &mut Context<'_>) -> Poll<()> {
-                if self.0.load(Relaxed) == 0 {
+            pub(crate) fn renew(&self, cx: &mut Context<'_>) -> Poll<bool> {
+                let spent = self.0.load(Relaxed) == 0;
+                if spent {
                     core::task::ready!(tokio::task::coop::poll_proceed(cx)).made_progress();
                     self.0.store(CHARGE, Relaxed);
                 }
-                Poll::Ready(())
+                Poll::Ready(spent)
             }
         }
     }
@@ -55,8 +59,8 @@ cfg_select! {
             pub(crate) fn spend(&self, _: u8) {}
 
             #[inline]
-            pub(crate) fn renew(&self, _: &mut Context<'_>) -> Poll<()> {
-                Poll::Ready(())
+            pub(crate) fn renew(&self, _: &mut Context<'_>) -> Poll<bool> {
+                Poll::Ready(false)
             }
         }
     }

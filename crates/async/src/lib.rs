@@ -19,6 +19,9 @@
 //! future that is polled and then left alone can absorb one wake-up. That delays one message until
 //! the next operation, and cannot deadlock the channel.
 //!
+//! With `std`, an end that has to wait first spins for a microsecond or two, for as long as that
+//! spares it the sleep. Where it does not, as on one thread, only one wait in 256 spins.
+//!
 //! | Feature (all default) | Gives |
 //! | --- | --- |
 //! | none | the channels, with `no_std` and `alloc` |

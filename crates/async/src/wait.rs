@@ -100,7 +100,15 @@ impl<H: Handle, const IN_PLACE: bool> Waiting<'_, H, IN_PLACE> {
         cost: u8,
         mut attempt: impl FnMut(&mut H) -> Option<R>,
     ) -> Poll<Option<R>> {
-        let (Pace { budget, spin }, mut may_spin) = (self.pace, !self.has_waited());
+        let Pace { budget, spin } = self.pace;
+        let Poll::Ready(renewed) = budget.renew(cx) else {
+            spin.note_pending();
+            return Poll::Pending;
+        };
+        if renewed && let result @ Some(_) = self.at_once(cost, &mut attempt) {
+            return Poll::Ready(result);
+        }
+        let mut may_spin = !self.has_waited();
         let mut attempt = |end: &mut H| {
             let result = attempt(end);
             if result.is_some() || !core::mem::take(&mut may_spin) {
@@ -126,7 +134,6 @@ impl<H: Handle, const IN_PLACE: bool> Waiting<'_, H, IN_PLACE> {
         cost: u8,
         mut step: impl FnMut(&mut H, &mut Ticket, &Waker) -> Step<R>,
     ) -> Poll<Option<R>> {
-        ready!(self.pace.budget.renew(cx));
         let mut backoff = Backoff::default();
         loop {
             match step(
@@ -151,8 +158,11 @@ impl<H: Handle, const IN_PLACE: bool> Waiting<'_, H, IN_PLACE> {
     /// Waits until the channel is disconnected.
     pub(crate) async fn closed(mut self) {
         self.ticket = Some(Ticket::new(Interest::Disconnection));
-        poll_fn(|cx| self.poll_steps(cx, 1, |end, ticket, waker| watch(&**end, ticket, waker)))
-            .await;
+        poll_fn(|cx| {
+            ready!(self.pace.budget.renew(cx));
+            self.poll_steps(cx, 1, |end, ticket, waker| watch(&**end, ticket, waker))
+        })
+        .await;
     }
 }
 
