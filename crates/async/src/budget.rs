@@ -17,13 +17,18 @@ cfg_select! {
         pub(crate) struct Budget(AtomicU8);
 
         impl Budget {
-            /// Makes an attempt if the credit covers `cost`. It pays first, which is quicker than
-            /// paying only for a success.
+            /// Makes an attempt if the credit covers `cost`. Only a success spends that, or polls of
+            /// an idle end could use up the budget. It is quicker to pay first, and refund.
             #[cfg_attr(not(debug_assertions), inline(always))]
             pub(crate) fn on_credit<R>(&self, cost: u8, attempt: impl FnOnce() -> Option<R>) -> Option<R> {
-                let left = self.0.load(Relaxed).checked_sub(cost)?;
-                self.0.store(left, Relaxed);
-                attempt()
+                let credit = self.0.load(Relaxed);
+                self.0.store(credit.checked_sub(cost)?, Relaxed);
+                let result = attempt();
+                if result.is_none() {
+                    core::hint::cold_path();
+                    self.0.store(credit, Relaxed);
+                }
+                result
             }
 
             #[inline]

@@ -18,8 +18,8 @@ pub(crate) struct Spin {
     calm: AtomicU8,
     /// What `calm` started from.
     last_calm: AtomicU8,
-    /// The spins that have paid since the end was last pending. They stop at the greatest number,
-    /// so that spinning never keeps a task from yielding for long, on any executor.
+    /// The spins that have paid since the end last had to wait. They stop at the greatest number,
+    /// so that spinning never hides for long that the end is idle, and other work could run.
     streak: AtomicU8,
 }
 
@@ -58,7 +58,7 @@ impl Spin {
         result
     }
 
-    /// Notes that the end has let other tasks run.
+    /// Notes that the end was pending for want of a message or of room.
     #[inline]
     pub(crate) fn note_pending(&self) {
         self.streak.store(0, Relaxed);
@@ -87,7 +87,7 @@ mod tests {
     }
 
     #[test]
-    fn spins_that_pay_go_on_until_the_task_owes_a_yield() {
+    fn spins_that_pay_go_on_until_the_end_owes_a_wait() {
         let spin = Spin::default();
         for _ in 0..2 {
             assert_eq!((0..1000).filter(|_| spins(&spin, Some(()))).count(), 255);

@@ -101,11 +101,9 @@ impl<H: Handle, const IN_PLACE: bool> Waiting<'_, H, IN_PLACE> {
         mut attempt: impl FnMut(&mut H) -> Option<R>,
     ) -> Poll<Option<R>> {
         let Pace { budget, spin } = self.pace;
-        let Poll::Ready(renewed) = budget.renew(cx) else {
-            spin.note_pending();
-            return Poll::Pending;
-        };
-        if renewed && let result @ Some(_) = self.at_once(cost, &mut attempt) {
+        if ready!(budget.renew(cx))
+            && let result @ Some(_) = self.at_once(cost, &mut attempt)
+        {
             return Poll::Ready(result);
         }
         let mut may_spin = !self.has_waited();

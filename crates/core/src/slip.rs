@@ -7,7 +7,7 @@
 //! one after some number of catch-ups. It goes on while each pause brings values, and otherwise
 //! stays calm for twice as long as before. Values may also have been there before the pause, as
 //! with a burst, or with one thread at both ends. So the first pause, and every sixteenth, is
-//! audited: a second one must bring more.
+//! audited: a second one must bring more. An audit that is passed shortens the next calm.
 
 use crate::primitive::cache::pause;
 

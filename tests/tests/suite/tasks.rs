@@ -209,3 +209,20 @@ fn always_ready_sinks_batches_and_pipes_let_other_tokio_tasks_run() {
             assert!(yields(async || _ = reader.read_u8().await).await);
         });
 }
+
+#[test]
+fn polls_that_find_nothing_use_up_no_budget() {
+    use futures::FutureExt;
+    on!(slipring_async::{spsc, mpsc, mpmc} as m, {
+        let (mut tx, mut rx) = m::bounded::<u8>(1);
+        let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+        runtime.block_on(async {
+            for _ in 0..5000 {
+                assert!(rx.recv().now_or_never().is_none());
+                assert!(rx.recv_many(&mut Vec::new(), 1).now_or_never().is_none());
+            }
+            tx.try_send(1).unwrap();
+            assert_eq!(rx.recv().now_or_never(), Some(Ok(1)));
+        });
+    });
+}
