@@ -25,7 +25,6 @@ cfg_select! {
                 self.0.store(credit.checked_sub(cost)?, Relaxed);
                 let result = attempt();
                 if result.is_none() {
-                    core::hint::cold_path();
                     self.0.store(credit, Relaxed);
                 }
                 result

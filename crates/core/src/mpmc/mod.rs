@@ -27,6 +27,7 @@ pub(crate) mod heap;
 mod methods;
 #[cfg(feature = "alloc")]
 pub(crate) mod nodes;
+mod prefetch;
 pub(crate) mod ring;
 mod turn;
 #[cfg(feature = "alloc")]

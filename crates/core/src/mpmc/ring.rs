@@ -217,7 +217,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     #[cold]
     #[inline(never)]
     fn prefetch<const PUSH: bool>(&self, pos: usize) {
-        self.view().prefetch::<PUSH>(pos);
+        self.view().prefetch_ahead::<PUSH>(pos);
     }
 
     pub(super) fn try_push(&self, value: T) -> Result<(), TryPushError<T>> {
@@ -315,6 +315,7 @@ impl<T, S: Storage<Item = T>> super::Batches for Ring<S> {
                     from = from.add(1);
                 });
             }
+            view.prefetch_next_batch::<true>(pos, count);
             count
         };
         // SAFETY: `copy` moves out as many values as it has claimed cells.
@@ -331,6 +332,7 @@ impl<T, S: Storage<Item = T>> super::Batches for Ring<S> {
             // SAFETY: the cell is one of those claimed.
             values.extend(row.map(|turn| unsafe { turn.empty() }));
         }
+        view.prefetch_next_batch::<false>(pos, count);
         count
     }
 

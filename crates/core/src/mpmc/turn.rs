@@ -13,9 +13,6 @@
 
 use super::cell::{Cell, STEP, Status};
 use crate::primitive::Ordering::{Acquire, Relaxed, Release};
-use crate::primitive::cache::{LINE, PREFETCHES, prefetch};
-use crate::slip::SLIPS;
-use core::ptr;
 
 const FULL: usize = 1;
 const EXPOSED: usize = 2;
@@ -33,9 +30,6 @@ pub(super) struct View<'a, T> {
 }
 
 impl<T> View<'_, T> {
-    /// The cells between two prefetches: a power of two, of some sixteen lines.
-    const STRIDE: usize = (16 * LINE / size_of::<Cell<T>>() + 1).next_power_of_two() / 2;
-
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn lap(&self, pos: usize) -> usize {
         pos & self.lap.wrapping_neg()
@@ -48,7 +42,7 @@ impl<T> View<'_, T> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn index(&self, pos: usize) -> usize {
+    pub(super) fn index(&self, pos: usize) -> usize {
         self.steps(pos) / STEP
     }
 
@@ -94,7 +88,7 @@ impl<T> View<'_, T> {
 
     /// The next `count` cells, or one lap of them, as the rows before and after the edge.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn slices(&self, pos: usize, count: usize) -> [&[Cell<T>]; 2] {
+    pub(super) fn slices(&self, pos: usize, count: usize) -> [&[Cell<T>]; 2] {
         let (second, first) = self.cells.split_at(self.index(pos));
         let first = &first[..count.min(first.len())];
         [first, &second[..second.len().min(count - first.len())]]
@@ -128,28 +122,6 @@ impl<T> View<'_, T> {
             }
         }
         count
-    }
-
-    /// Whether a side at `pos` has come far enough for another [`Self::prefetch`].
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn is_due_to_prefetch(&self, pos: usize) -> bool {
-        (SLIPS && PREFETCHES && Self::STRIDE > 1) && self.index(pos).is_multiple_of(Self::STRIDE)
-    }
-
-    /// Asks to own a stride of cells a little ahead of `pos`, if the other side has left them.
-    #[inline]
-    pub(super) fn prefetch<const PUSH: bool>(&self, pos: usize) {
-        let (first, end) = (Self::STRIDE / 4, Self::STRIDE / 4 + Self::STRIDE);
-        let turn = |ahead| self.turn(self.after(pos, ahead));
-        if self.cells.len() >= 3 * Self::STRIDE && turn(end).awaits::<PUSH>() {
-            // The cell that the next call tests.
-            prefetch::<false>(ptr::from_ref(turn(end + Self::STRIDE).cell).cast());
-            for row in self.slices(self.after(pos, first), Self::STRIDE) {
-                for line in (0..size_of_val(row)).step_by(LINE) {
-                    prefetch::<true>(row.as_ptr().wrapping_byte_add(line).cast());
-                }
-            }
-        }
     }
 
     /// Marks the claims that a side made before `pos`, and has not finished, as `EXPOSED`.

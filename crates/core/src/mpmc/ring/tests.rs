@@ -1,8 +1,9 @@
-//! A peer frozen inside its cell is what an interrupt finds, or a thread of higher priority.
+//! What the public API cannot arrange or show. A peer frozen inside its cell is what an interrupt
+//! finds, or a thread of higher priority.
 
 use super::*;
 use crate::mpmc::heap::Heap;
-use crate::mpmc::waits_for;
+use crate::mpmc::{Batches, waits_for};
 use std::sync::Arc;
 
 fn ring(capacity: usize) -> Arc<Ring<Heap<u8>>> {
@@ -80,4 +81,26 @@ fn a_push_exposes_every_claim_that_it_overtakes() {
     assert!(ring.tail.claim(start, ring.view().after(start, 2)));
     assert_eq!(ring.push(3), Ok(()));
     assert_eq!(ring.pop_status(false), Status::Ready);
+}
+
+/// `View::turn` asserts that its cell is in the ring.
+#[test]
+fn prefetching_stays_inside_a_ring_of_any_capacity() {
+    for capacity in 1..300 {
+        let ring = Ring::<Heap<usize>>::try_new(capacity).unwrap();
+        for value in 0..capacity {
+            assert_eq!(ring.push(value), Ok(()));
+        }
+        for value in 0..capacity {
+            // SAFETY: the pop is not `SOLE`.
+            assert_eq!(unsafe { ring.pop::<false>() }, Some(value));
+        }
+        for count in [33.min(capacity); 10] {
+            let mut values = Vec::new();
+            assert_eq!(ring.offer_many(&mut (0..count).collect()), count);
+            // SAFETY: as above.
+            unsafe { ring.take_many::<false>(&mut values, count) };
+            assert!(values.into_iter().eq(0..count));
+        }
+    }
 }
