@@ -211,8 +211,8 @@ fn always_ready_sinks_batches_and_pipes_let_other_tokio_tasks_run() {
 }
 
 #[test]
+#[allow(unused_mut)]
 fn polls_that_find_nothing_use_up_no_budget() {
-    use futures::FutureExt;
     on!(slipring_async::{spsc, mpsc, mpmc} as m, {
         let (mut tx, mut rx) = m::bounded::<u8>(1);
         let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();

@@ -14,15 +14,16 @@ pub fn draw(path: &str, rows: &[(String, f64)]) -> Result<(), Box<dyn Error>> {
     let (low, high) = rows.iter().fold((1.0_f64, 1.0_f64), |(low, high), row| {
         (low.min(row.1), high.max(row.1))
     });
+    let range = low * 0.8..high * 1.5;
+    let ticks = (-4..8).map(|power| 2_f64.powi(power));
+    let ticks = ticks.filter(|tick| range.contains(tick)).collect();
     let mut chart = ChartBuilder::on(&area)
         .caption("Throughput against the fastest peer", ("sans-serif", 20))
         .margin(10)
         .x_label_area_size(25)
         .y_label_area_size(250)
         .build_cartesian_2d(
-            (low * 0.8..high * 1.5)
-                .log_scale()
-                .with_key_points(vec![0.5, 1.0, 2.0, 4.0, 8.0]),
+            range.log_scale().with_key_points(ticks),
             (0..last).into_segmented(),
         )?;
     let name = |row: &SegmentValue<i32>| match row {
