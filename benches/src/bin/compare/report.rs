@@ -100,7 +100,7 @@ pub fn summarise(outcomes: &[Outcome<'_>]) {
         .partition(|outcome| outcome.guard().is_some());
     if !others.is_empty() {
         println!(
-            "| Scenario | Ours, ns | CPU | Best peer | Its ns | CPU | Ratio | Must | Goal | Word trip |"
+            "| Scenario | Ours, ns | CPU | Against | Its ns | CPU | Ratio | Must | Goal | Word trip |"
         );
         println!("| --- | --: | --: | --- | --: | --: | --: | --: | --: | --: |");
     }
