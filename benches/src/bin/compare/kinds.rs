@@ -6,7 +6,6 @@ use slipring_harness::threads::shared;
 use slipring_harness::{Contender, Load, Traffic, blocking, peers, raw, tasks};
 use {slipring_async as task, slipring_sync as thread};
 
-/// The name of each contender that is ours starts with this.
 pub const US: &str = "slipring";
 
 #[derive(Clone, Copy, PartialEq)]

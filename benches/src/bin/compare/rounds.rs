@@ -1,35 +1,21 @@
 //! Measuring one scenario, in interleaved rounds.
 
-use crate::kinds::{US, load};
+use crate::kinds::load;
 use crate::scenarios::{Against, Scenario};
 use slipring_harness::memory::allocated_by;
-use slipring_harness::{Contender, Load, Sample, Traffic, machine, peers};
+use slipring_harness::{Contender, Load, Sample, Traffic, peers};
 use std::time::{Duration, Instant};
 
-/// Measures once. The program ends if slipring hangs or fails a check.
-///
-/// A peer gets more tries, so that a rare hang does not take it out of the comparison. But one that
-/// spins while it hangs would spoil every later figure.
+/// Measures once. A contender that hangs or fails a check ends the program.
 fn sample((name, run): Contender, load: Load) -> Sample {
-    let (tries, seconds) = if name.starts_with(US) {
-        (1, 60)
-    } else {
-        (10, 10)
-    };
-    for _ in 0..tries {
-        let (done, result) = std::sync::mpsc::channel();
-        std::thread::spawn(move || done.send(run(&load)));
-        match result.recv_timeout(Duration::from_secs(seconds)) {
-            Ok(sample) => return sample,
-            Err(error) => println!("{name} hung or failed a check under {load:?}: {error}"),
-        }
-        let idle = machine::measure(1, || std::thread::sleep(Duration::from_secs(1)));
-        if idle.cpu > idle.time / 100.0 {
-            break;
-        }
-    }
-    eprintln!("\ncompare: cannot go on after the failure of {name}");
-    std::process::exit(1)
+    let (done, result) = std::sync::mpsc::channel();
+    std::thread::spawn(move || done.send(run(&load)));
+    result
+        .recv_timeout(Duration::from_secs(60))
+        .unwrap_or_else(|error| {
+            eprintln!("\n{name} hung or failed a check under {load:?}: {error}");
+            std::process::exit(1)
+        })
 }
 
 /// The load on which a contender takes about `target`. Finding it warms the contender up.

@@ -283,8 +283,10 @@ fn guards(kinds: &[Kind]) -> Vec<Scenario> {
         }
         for capacity in [1, 16, 65_536].into_iter().filter(|_| kind.bounded) {
             let mut all = all();
-            // gil's MPMC ring hangs with one cell.
-            all.retain(|peer| capacity > 1 || kind.spsc || peer.0 != "gil");
+            // With one cell gil's MPMC ring hangs, and crossfire's blocking channel may.
+            let blocking = kind.facade == Facade::Blocking;
+            let hangs = |name| name == "gil" || (blocking && name == "crossfire");
+            all.retain(|peer| capacity > 1 || kind.spsc || !hangs(peer.0));
             add(
                 &format!("capacity-{capacity}"),
                 Load {
