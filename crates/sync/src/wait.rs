@@ -40,12 +40,6 @@ pub(crate) trait Operation {
     /// Whether a spin is pointless. It also keeps the other side moving, as a sleep would.
     fn is_disconnected(&self) -> bool;
     fn needs_timer(&self) -> bool;
-
-    /// Makes attempts for a few microseconds.
-    #[inline]
-    fn spin(&mut self) -> Option<Self::Output> {
-        spin(|| self.attempt())
-    }
 }
 
 /// Repeats `operation` until it succeeds, its channel is disconnected, or the limit has passed.
@@ -65,7 +59,7 @@ pub(crate) fn run<O: Operation>(
     let mut yields: u32 = 0;
     while wait != Wait::Park && (wait == Wait::Spin || yields < YIELDS) && !expired() {
         if (yields == 0 || wait == Wait::Spin)
-            && let Some(output) = operation.spin()
+            && let Some(output) = spin(|| operation.attempt())
         {
             return Ok(output);
         }
@@ -113,7 +107,7 @@ fn doze<O: Operation>(
 ) -> Option<O::Output> {
     let (mut output, first_nap) = match wait {
         Wait::Park => (None, FIRST_NAP),
-        _ => (operation.spin(), FIRST_NAP_AFTER_SPIN),
+        _ => (spin(|| operation.attempt()), FIRST_NAP_AFTER_SPIN),
     };
     let start = Instant::now();
     while output.is_none() {
