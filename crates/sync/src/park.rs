@@ -4,55 +4,80 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::task::{Wake, Waker};
 use std::time::Duration;
-use thread::Thread;
-pub(crate) use thread::yield_now;
 
+#[cfg(slipring_loom)]
+pub(crate) use loom::thread::yield_now;
 #[cfg(not(slipring_loom))]
+pub(crate) use std::thread::yield_now;
+
+/// crossbeam's parker, since std's needs the thread's handle. That is gone in the destructor of a
+/// pthread key, and to ask for it there is to panic.
+#[cfg(not(any(slipring_loom, target_family = "wasm")))]
 mod thread {
-    pub(crate) use std::thread::yield_now;
+    pub(super) use crossbeam_utils::sync::{Parker, Unparker};
+}
 
-    pub(super) struct Thread(std::thread::Thread);
+/// std's parker, since crossbeam's reads the clock, and unparks under a mutex. A browser's main
+/// thread would trap if it had to wait for that.
+#[cfg(all(target_family = "wasm", not(slipring_loom)))]
+mod thread {
+    pub(super) use std::thread::Thread as Unparker;
 
-    impl Thread {
-        pub(super) fn current() -> Self {
+    pub(super) struct Parker(Unparker);
+
+    impl Parker {
+        pub(super) fn new() -> Self {
             Self(std::thread::current())
         }
 
-        pub(super) fn unpark(&self) {
-            self.0.unpark();
+        pub(super) fn unparker(&self) -> &Unparker {
+            &self.0
         }
 
-        pub(super) fn park(&self, timeout: Option<std::time::Duration>) {
-            timeout.map_or_else(std::thread::park, std::thread::park_timeout);
+        pub(super) fn park(&self) {
+            std::thread::park();
+        }
+
+        pub(super) fn park_timeout(&self, timeout: std::time::Duration) {
+            std::thread::park_timeout(timeout);
         }
     }
 }
 
+/// Loom's own `park` loses a token that comes while the thread waits for a lock.
 #[cfg(slipring_loom)]
 mod thread {
-    pub(crate) use loom::thread::yield_now;
+    pub(super) use Parker as Unparker;
 
-    /// Loom's own `park` loses a token that comes while the thread waits for a lock.
-    pub(super) struct Thread(loom::sync::Notify);
+    #[derive(Clone)]
+    pub(super) struct Parker(std::sync::Arc<loom::sync::Notify>);
 
-    impl Thread {
-        pub(super) fn current() -> Self {
-            Self(loom::sync::Notify::new())
+    impl Parker {
+        pub(super) fn new() -> Self {
+            Self(loom::sync::Notify::new().into())
+        }
+
+        pub(super) fn unparker(&self) -> &Unparker {
+            self
         }
 
         pub(super) fn unpark(&self) {
             self.0.notify();
         }
 
+        pub(super) fn park(&self) {
+            self.0.wait();
+        }
+
         /// Loom has no clock, so a timed sleep ends once the other threads have had a turn.
-        pub(super) fn park(&self, timeout: Option<std::time::Duration>) {
-            timeout.map_or_else(|| self.0.wait(), |_| yield_now());
+        pub(super) fn park_timeout(&self, _: std::time::Duration) {
+            super::yield_now();
         }
     }
 }
 
 struct Signal {
-    thread: Thread,
+    thread: thread::Unparker,
     /// A count, since a user's waker may run a wait inside a wait. Relaxed: a thread that sees it
     /// change looks at its channel, and enlists again before it sleeps.
     wakes: AtomicUsize,
@@ -70,18 +95,24 @@ impl Wake for Signal {
 }
 
 pub(crate) struct Parker {
+    thread: thread::Parker,
     signal: Arc<Signal>,
     pub(crate) waker: Waker,
 }
 
 impl Parker {
     fn new() -> Self {
+        let thread = thread::Parker::new();
         let signal = Arc::new(Signal {
-            thread: Thread::current(),
+            thread: thread.unparker().clone(),
             wakes: AtomicUsize::new(0),
         });
         let waker = signal.clone().into();
-        Self { signal, waker }
+        Self {
+            thread,
+            signal,
+            waker,
+        }
     }
 
     /// Lends this thread's parker. It allocates only the first time.
@@ -101,7 +132,10 @@ impl Parker {
     pub(crate) fn park(&self, seen: usize, timeout: Option<Duration>) {
         // Loom must see the wake-up, which comes with the token.
         if self.wakes() == seen || cfg!(slipring_loom) {
-            self.signal.thread.park(timeout);
+            match timeout {
+                Some(timeout) => self.thread.park_timeout(timeout),
+                None => self.thread.park(),
+            }
         }
     }
 }

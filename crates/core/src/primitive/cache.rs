@@ -1,16 +1,19 @@
 //! Padding, prefetching and pausing. None of it affects what a program computes.
 
 use core::mem::MaybeUninit;
+use crossbeam_utils::CachePadded;
 
 /// The size of a cache line, as far as alignment and prefetching care.
 pub(crate) const LINE: usize = 64;
 
-/// How far apart the words of two cores must be. Small chips have no cache to share and no RAM to
-/// spare. Large ones fetch lines in pairs, or have longer ones.
-const DISTANCE: usize = match cfg!(target_pointer_width = "64") {
-    true => 2 * LINE,
-    false if cfg!(target_os = "none") => 0,
-    false => LINE,
+/// A small chip has no cache to share, and no RAM to spare.
+const IS_SMALL_CHIP: bool = cfg!(all(target_os = "none", not(target_pointer_width = "64")));
+
+/// How far apart the words of two cores must be: a line, or two where they are fetched in pairs.
+const DISTANCE: usize = if IS_SMALL_CHIP {
+    0
+} else {
+    align_of::<CachePadded<u8>>()
 };
 /// The same for words that are seldom written, where a pair of lines may be shared.
 const MARGIN: usize = if cfg!(target_arch = "x86_64") {
