@@ -4,8 +4,10 @@ pub mod channel;
 pub mod heap;
 #[cfg(doctest)]
 mod misuse;
+pub mod pool;
 pub mod probe;
 pub mod queue;
+pub mod scheduler;
 pub mod threads;
 
 use std::fmt::Debug;
