@@ -6,6 +6,7 @@ pub mod heap;
 mod misuse;
 pub mod pool;
 pub mod probe;
+pub mod promises;
 pub mod queue;
 pub mod scheduler;
 pub mod threads;

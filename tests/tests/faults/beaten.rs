@@ -1,6 +1,6 @@
 //! Promises 6 and 10: others step back for a waiter that they have beaten, but not for long.
 
-use crate::{POLLS_PER_MESSAGE, many_receivers, many_senders};
+use crate::{POLLS_PER_MESSAGE, POLLS_TO_STEP_BACK, many_receivers, many_senders};
 use futures::executor::block_on;
 use slipring_tests::channel::{Facade, Topology, channels};
 use slipring_tests::pool::Pool;
@@ -73,8 +73,7 @@ fn tasks_wait_once_for_a_beaten_send_that_is_left_alone() {
     on!(slipring_async::{mpsc, mpmc} as m, {
         let (tx, mut rx) = m::bounded(1);
         let _left_alone = beaten_send!(tx, rx);
-        // No poll is quicker than 20 ns, so more than these take more than 2 ms.
-        let mut allowed = 100_000;
+        let mut allowed = POLLS_TO_STEP_BACK;
         for _ in 0..MESSAGES {
             let mut pool = Pool::default();
             pool.spawn(async { tx.send(2).await.unwrap() });

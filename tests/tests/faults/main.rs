@@ -11,11 +11,7 @@ mod select;
 mod wakers;
 
 use slipring_tests::channel::{Channel, Topology, async_channels};
-
-/// Promise 10: the polls after which an end that keeps watch has woken the next waiter.
-const WATCH: usize = 4096;
-/// Promise 10: the polls of waiters for each message.
-const POLLS_PER_MESSAGE: usize = 4;
+use slipring_tests::promises::{POLLS_PER_MESSAGE, POLLS_TO_STEP_BACK, WATCH};
 
 /// The async channels that have many senders.
 fn many_senders(capacities: &[Option<usize>]) -> impl Iterator<Item = Channel> {
