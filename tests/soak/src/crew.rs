@@ -1,6 +1,7 @@
 //! The threads and tasks of a round.
 
 use crate::ledger::Books;
+use crate::plan::Plan;
 use futures::executor::block_on;
 use std::sync::{Arc, LazyLock};
 use tokio::runtime::{Builder, Runtime};
@@ -21,6 +22,16 @@ impl Crew {
             threads: Vec::new(),
             tasks: Vec::new(),
         }
+    }
+
+    /// Has the senders run ahead, in a round where waiting for each batch could rightly stall.
+    pub fn without_lockstep(&mut self) -> Plan {
+        let plan = Plan {
+            lockstep: false,
+            ..self.books.plan
+        };
+        *self = Self::new(Books::open(plan));
+        plan
     }
 
     /// Starts a job on a thread of its own, where it may block.
@@ -44,6 +55,18 @@ impl Crew {
                 .unwrap()
         });
         self.tasks.push(TOKIO.spawn(job(self.books.clone())));
+    }
+
+    /// Starts a job that never blocks, on tokio or on a thread of its own.
+    pub fn anywhere<F: Future<Output = ()> + Send + 'static>(
+        &mut self,
+        rng: &mut fastrand::Rng,
+        job: impl FnOnce(Arc<Books>) -> F + Send + 'static,
+    ) {
+        match rng.bool() {
+            true => self.task(job),
+            false => self.thread(job),
+        }
     }
 
     /// Waits for every job, checks the books, and returns how many messages were moved.

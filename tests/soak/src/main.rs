@@ -7,6 +7,7 @@ mod channels;
 mod crew;
 mod ledger;
 mod meetings;
+mod neglect;
 mod plan;
 mod queues;
 
@@ -26,7 +27,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let (mut rng, start) = (Rng::with_seed(seed), Instant::now());
     let mut totals = BTreeMap::<&str, (u64, u64)>::new();
-    let rounds = [&queues::ROUNDS[..], &channels::ROUNDS, &meetings::ROUNDS].concat();
+    let rounds = [
+        &queues::ROUNDS[..],
+        &channels::ROUNDS,
+        &meetings::ROUNDS,
+        &neglect::ROUNDS,
+    ]
+    .concat();
     while start.elapsed().as_secs() < seconds {
         let (name, round) = rounds[rng.usize(..rounds.len())];
         let plan = plan::Plan::new(&mut rng);
@@ -43,7 +50,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         *total = (total.0 + 1, total.1 + messages);
     }
     for (name, (rounds, messages)) in &totals {
-        println!("{name:16} {rounds:8} rounds {messages:14} messages");
+        println!("{name:18} {rounds:8} rounds {messages:14} messages");
     }
     println!(
         "seed {seed}: {} messages, each accounted for",

@@ -1,10 +1,11 @@
-//! Rounds in which ends work together: replies through oneshots, and selects that go both ways.
+//! Rounds in which ends work together: replies through oneshots, selects that go both ways, and
+//! `send` arms that meet `try_` calls.
 
 use crate::crew::{Crew, Round};
-use crate::ledger::{Books, Feed, Ledger};
-use crate::plan::Plan;
-use slipring_async::{mpsc, oneshot};
+use crate::ledger::{Feed, Ledger};
+use slipring_async::{TryRecvError, mpsc, oneshot};
 use slipring_sync::{mpmc, select};
+use std::thread::yield_now;
 
 /// Each message travels in a oneshot. Its receiver goes ahead, through a permit if there can be one.
 fn oneshots(crew: &mut Crew) {
@@ -41,11 +42,7 @@ fn oneshots(crew: &mut Crew) {
 /// Threads in a ring, each of which selects on sending to the next and receiving from the last.
 fn ring_of_selects(crew: &mut Crew) {
     // A thread that waited for its batch to arrive would receive nothing meanwhile.
-    let plan = Plan {
-        lockstep: false,
-        ..crew.books.plan
-    };
-    *crew = Crew::new(Books::open(plan));
+    let plan = crew.without_lockstep();
     let open = |_| plan.capacity.map_or_else(mpmc::unbounded, mpmc::bounded);
     let (senders, mut receivers): (Vec<_>, Vec<_>) = (0..plan.senders.max(2)).map(open).unzip();
     receivers.rotate_left(1);
@@ -72,4 +69,50 @@ fn ring_of_selects(crew: &mut Crew) {
     }
 }
 
-pub const ROUNDS: [Round; 2] = [("oneshots", oneshots), ("ring of selects", ring_of_selects)];
+/// At capacity 0, `send` arms and `try_send` race for receivers that wait or call `try_recv`.
+fn arms_and_tries(crew: &mut Crew) {
+    let plan = crew.books.plan;
+    let (sender, receiver) = slipring_async::mpmc::bounded(0);
+    for (index, sender) in vec![sender; plan.senders].into_iter().enumerate() {
+        // Two `try_` calls never meet, and the first receiver makes no other.
+        let tries = index % 2 == 1 && plan.receivers > 1;
+        let sender = sender.into_sync();
+        crew.thread(async move |books| {
+            let mut feed = Feed::new(&books, index);
+            while feed.refill().await {
+                feed.one_by_one(|message| {
+                    if !tries {
+                        return select! { send(sender, message) -> sent => sent.is_ok() };
+                    }
+                    while sender.try_send(message).is_err() {
+                        yield_now();
+                    }
+                    true
+                });
+            }
+        });
+    }
+    for (index, receiver) in vec![receiver; plan.receivers].into_iter().enumerate() {
+        crew.thread(async move |books| {
+            let mut ledger = Ledger::new(&books);
+            loop {
+                let received = match index {
+                    0 => receiver.try_recv(),
+                    2 => receiver.recv_blocking().or(Err(TryRecvError::Disconnected)),
+                    _ => receiver.recv().await.or(Err(TryRecvError::Disconnected)),
+                };
+                match received {
+                    Ok(message) => ledger.see(message),
+                    Err(TryRecvError::Empty) => yield_now(),
+                    Err(TryRecvError::Disconnected) => break,
+                }
+            }
+        });
+    }
+}
+
+pub const ROUNDS: [Round; 3] = [
+    ("oneshots", oneshots),
+    ("ring of selects", ring_of_selects),
+    ("arms and tries", arms_and_tries),
+];
