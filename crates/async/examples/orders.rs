@@ -1,12 +1,17 @@
 //! Orders cross two threads and a task: feed thread -> risk thread -> audit task.
 //!
+//! The orders first go as fast as they can. Then more go at a steady rate, to show how long each takes.
+//!
 //! Run it with `cargo run --release --example orders`.
 
 use slipring_sync::spsc::{Receiver, Sender};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 const ORDERS: u64 = 10_000_000;
+/// The steady run: so many orders, with this gap from one to the next.
+const STEADY_ORDERS: u32 = 500_000;
+const GAP: Duration = Duration::from_nanos(250);
 /// The most that one order may be worth, in cents.
 const LIMIT: u64 = 9_500_000;
 
@@ -65,6 +70,36 @@ async fn audit(mut rejects: slipring_async::spsc::Receiver<Order>) -> u64 {
     rejected
 }
 
+/// How long each order of a steady feed takes to reach the risk thread, from least to most.
+fn latencies() -> Vec<Duration> {
+    let (mut to_risk, orders) = slipring_sync::spsc::bounded(4096);
+    let mut latencies = vec![Duration::MAX; STEADY_ORDERS as usize];
+    let feed = thread::spawn(move || {
+        let start = Instant::now();
+        for id in 0..STEADY_ORDERS {
+            // An order's time counts from when it was due, so a feed that is held up hides nothing.
+            let due = start + GAP * id;
+            while Instant::now() < due {}
+            let order = Order::new(id.into());
+            to_risk.send((order, due)).expect("risk stopped early");
+        }
+    });
+    let mut received = 0;
+    for (order, due) in orders {
+        latencies[received] = due.elapsed();
+        assert_eq!(
+            order,
+            Order::new(received as u64),
+            "lost, repeated or out of order"
+        );
+        received += 1;
+    }
+    feed.join().expect("the feed failed");
+    assert_eq!(received, latencies.len(), "orders went missing");
+    latencies.sort_unstable();
+    latencies
+}
+
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
     let (to_risk, orders) = slipring_sync::spsc::bounded(4096);
@@ -85,4 +120,11 @@ async fn main() {
     println!("{ORDERS} orders, each once and in order: {accepted} accepted, {rejected} rejected");
     let rate = ORDERS as f64 / seconds / 1e6;
     println!("{seconds:.3} s, {rate:.1} million orders a second");
+
+    let latencies = latencies();
+    let percentile = |rank: usize| latencies[latencies.len() * rank / 100].as_nanos();
+    let (median, p99) = (percentile(50), percentile(99));
+    println!(
+        "an order each {GAP:?}, from feed to risk: median {median} ns, 99th percentile {p99} ns"
+    );
 }
