@@ -1,8 +1,8 @@
 //! Floods that move many items at a call: slices, batches and bytes.
 
 use crate::channel::Channel;
+use crate::machine::relax;
 use crate::message::{Check, Total, next_batch};
-use crate::raw::relax;
 use crate::tasks::{self, task};
 use crate::threads::{self, Job, local};
 use crate::{Load, Sample, Traffic};

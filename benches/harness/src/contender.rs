@@ -50,6 +50,17 @@ impl fmt::Display for Kind {
     }
 }
 
+/// Which of slipring's channels of a kind is meant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Product {
+    /// The one that `bounded` or `unbounded` makes.
+    Plain,
+    /// The one that `growable` makes.
+    Growable,
+    /// The one in `slipring-tokio`.
+    Tokio,
+}
+
 /// A name, and how to measure it.
 #[derive(Clone, Copy, Debug)]
 pub struct Contender {
@@ -57,8 +68,8 @@ pub struct Contender {
     pub name: &'static str,
     /// What it is.
     pub kind: Kind,
-    /// Whether it may be "the best peer". The others are only shown.
-    pub counted: bool,
+    /// Why it is only shown, if it may not be "the best peer".
+    pub caveat: Option<&'static str>,
     /// Runs a load once.
     pub run: fn(&Load) -> Sample,
 }
@@ -69,9 +80,25 @@ impl Contender {
         Self {
             name: C::NAME,
             kind: Kind(facade, C::TOPOLOGY, C::STORAGE),
-            counted: true,
+            caveat: None,
             run,
         }
+    }
+
+    /// Something that is no [`Channel`]: any number of tasks can share each of its sides.
+    pub fn shared(name: &'static str, run: fn(&Load) -> Sample) -> Self {
+        Self {
+            name,
+            kind: Kind(Facade::Async, Topology::Mpmc, Storage::Bounded),
+            caveat: None,
+            run,
+        }
+    }
+
+    /// The same, to be shown but never counted as the best peer.
+    pub fn uncounted(self, caveat: &'static str) -> Self {
+        let caveat = Some(caveat);
+        Self { caveat, ..self }
     }
 
     /// The same under another name.

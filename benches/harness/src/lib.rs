@@ -8,16 +8,20 @@
 
 pub mod bulk;
 pub mod channel;
+pub mod clock;
 mod contender;
 pub mod everyday;
+pub mod latency;
 mod load;
 pub mod machine;
 pub mod message;
+pub mod one_to_many;
 mod pace;
 pub mod peers;
 pub mod raw;
+mod schedule;
 pub mod tasks;
 pub mod threads;
 
-pub use contender::{Contender, Facade, Kind, Storage, Topology};
+pub use contender::{Contender, Facade, Kind, Product, Storage, Topology};
 pub use load::{Caller, Load, Payload, Sample, Traffic};

@@ -9,6 +9,10 @@ pub enum Traffic {
     Trip(u64),
     /// One message each so many microseconds. The figure is the median latency.
     Paced(u64),
+    /// A message is due each so many nanoseconds. The figure is the median latency from then.
+    Steady(u64),
+    /// One thread sends on one of the receivers' channels, then waits on them all.
+    OneReady,
     /// One thread pushes, then pops.
     Solo,
     /// One message after a second. The figure is the CPU time.
@@ -44,6 +48,8 @@ pub enum Payload {
     Bytes256,
     /// `Box<u64>`.
     Boxed,
+    /// `Arc<u64>`.
+    Shared,
 }
 
 /// The code around the `push` and `pop` of a ring.
@@ -147,6 +153,8 @@ pub struct Sample {
     pub cpu: f64,
     /// The 99th percentile of the latency of paced traffic.
     pub p99: Option<f64>,
+    /// Whether it could not keep up with steady traffic.
+    pub behind: bool,
 }
 
 impl Sample {

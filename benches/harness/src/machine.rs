@@ -1,7 +1,6 @@
 //! Clocks and cores.
 
 use crate::Sample;
-use crate::raw::relax;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -21,6 +20,17 @@ pub(crate) fn pin(index: usize) {
         }
     }
     let _ = index;
+}
+
+/// How every raw queue waits: it spins, and yields now and then in case threads share a core.
+#[inline(always)]
+pub(crate) fn relax(misses: &mut u32) {
+    *misses = misses.wrapping_add(1);
+    if misses.is_multiple_of(256) {
+        std::thread::yield_now()
+    } else {
+        std::hint::spin_loop()
+    }
 }
 
 fn nanos(clock: libc::clockid_t) -> f64 {
@@ -53,7 +63,7 @@ pub(crate) fn measure(count: u64, work: impl FnOnce()) -> Sample {
         figure: wall,
         wall,
         cpu: (nanos(libc::CLOCK_PROCESS_CPUTIME_ID) - cpu) / count as f64,
-        p99: None,
+        ..Sample::default()
     }
 }
 

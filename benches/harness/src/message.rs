@@ -2,6 +2,7 @@
 
 use crate::Load;
 use crate::channel::Item;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A message that carries a number.
@@ -38,6 +39,7 @@ message!(
     const MASK: u64 = 0xff;
 );
 message!(Box<u64>, Box::new, |boxed: Self| *boxed);
+message!(Arc<u64>, Arc::new, |shared: Self| *shared);
 message!([u64; 8], |number| [number; 8], unanimous);
 message!([u64; 32], |number| [number; 32], unanimous);
 

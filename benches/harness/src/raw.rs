@@ -1,7 +1,8 @@
 //! Queues that never wait, and the callers that retry them.
 
 use crate::channel::{Blocking, Channel, Item};
-use crate::{Caller, Load, Sample, Storage, Topology, threads};
+use crate::machine::relax;
+use crate::{Caller, Load, Sample, Storage, Topology, latency, threads};
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -46,23 +47,17 @@ pub fn flood<Q: Raw>(load: &Load) -> Sample {
     threads::flood::<Retry<Q, TightLoop>>(load)
 }
 
+/// Measures latency at a steady rate.
+pub fn steady<Q: Raw>(load: &Load) -> Sample {
+    latency::on_threads::<Retry<Q, TightLoop>>(load)
+}
+
 /// Streams `u64` through the caller that the load names.
 pub fn callers<Q: Raw>(load: &Load) -> Sample {
     match load.caller {
         Caller::TightLoop => flood::<Q>(load),
         Caller::Helper => threads::flood::<Retry<Q, Helper>>(load),
         Caller::NotInlined => threads::flood::<Retry<Q, NotInlined>>(load),
-    }
-}
-
-/// How every raw queue waits: it spins, and yields now and then in case threads share a core.
-#[inline(always)]
-pub(crate) fn relax(misses: &mut u32) {
-    *misses = misses.wrapping_add(1);
-    if misses.is_multiple_of(256) {
-        std::thread::yield_now()
-    } else {
-        std::hint::spin_loop()
     }
 }
 

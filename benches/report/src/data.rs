@@ -12,7 +12,9 @@ pub struct Results {
     pub processor: String,
     /// The cores that the process could use.
     pub cores: usize,
-    /// The rows, in the order in which they ran.
+    /// What one reading of the latency table's clock takes.
+    pub clock_cost: Option<f64>,
+    /// The rows.
     pub rows: Vec<Row>,
 }
 
@@ -25,6 +27,22 @@ impl Results {
     /// Writes a JSON file.
     pub fn write(&self, path: &Path) -> Result<()> {
         Ok(fs::write(path, serde_json::to_vec(self)?)?)
+    }
+
+    /// Adds the rows of another run on the same machine. Each replaces any row of its name.
+    pub fn merge(&mut self, later: Self) -> Result<()> {
+        let (ours, theirs) = (self.machine(), later.machine());
+        if ours != theirs {
+            return Err(format!("results from {theirs} cannot join those from {ours}").into());
+        }
+        self.clock_cost = later.clock_cost.or(self.clock_cost);
+        self.rows.retain(|row| later.row(&row.name).is_none());
+        self.rows.extend(later.rows);
+        Ok(())
+    }
+
+    pub(crate) fn row(&self, name: &str) -> Option<&Row> {
+        self.rows.iter().find(|row| row.name == name)
     }
 
     pub(crate) fn table<'a>(&'a self, table: &'a str) -> impl Iterator<Item = &'a Row> {
@@ -43,6 +61,8 @@ pub struct Row {
     pub name: String,
     /// The ratios that slipring should reach.
     pub target: Target,
+    /// The time from one message to the next, in the latency table.
+    pub gap: Option<u64>,
     /// One word's round trip between two cores, before each round and after the last. May be empty.
     pub word_trips: Vec<f64>,
     /// The contenders.
@@ -96,6 +116,8 @@ pub struct Entry {
     pub name: String,
     /// Whether it may be the best peer.
     pub counted: bool,
+    /// Why it may not.
+    pub caveat: Option<String>,
     /// The messages or trips of each round.
     pub count: u64,
     /// Its samples.
@@ -103,13 +125,16 @@ pub struct Entry {
 }
 
 /// One sample.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub struct Round {
-    /// What is compared: wall time, latency or CPU time. Less is better.
+    /// What is compared: wall time, latency, CPU time or instructions. Less is better.
     pub figure: f64,
     /// CPU time of the whole process.
     pub cpu: f64,
     /// The 99th percentile of a latency.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub p99: Option<f64>,
+    /// Whether it could not keep up with steady traffic.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub behind: bool,
 }

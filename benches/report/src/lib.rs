@@ -13,5 +13,10 @@ pub mod tables;
 
 pub use data::{Bar, Best, Entry, Results, Round, Row, Target};
 
+/// The name of slipring's entry in each row.
+pub const US: &str = "slipring";
+/// The name of the entry of its second copy.
+pub const CONTROL: &str = "control";
+
 /// Any error, for `main` to print.
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;

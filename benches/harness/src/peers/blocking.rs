@@ -1,24 +1,33 @@
 //! Channels for threads. A name that ends in `List` is the unbounded flavour.
 
 use super::Suite;
+use super::fanring::Fanring;
 use super::tasks::{AsyncChannel, AsyncChannelList, Chenal};
 use crate::bulk::{Batches, batches};
-use crate::everyday::select::{Select, run as select};
+use crate::everyday::select::{Select, SelectList, one_ready, run as select};
 use crate::everyday::threads::run as everyday;
+use crate::latency::on_threads;
 use crate::threads::run;
 use crate::{Contender, blocking, channel, contenders};
 use crossfire::{MRx, MTx, Rx, Tx, mpmc, mpsc, spsc};
 use std::sync::mpsc as standard;
 
-pub(super) fn all(suite: Suite) -> Vec<Contender> {
-    match suite {
-        Suite::Singles => contenders!(Blocking, run:
+/// The peers that move one message at a call, each with this workload.
+macro_rules! singles {
+    ($workload:ident) => {
+        contenders!(Blocking, $workload:
             Crossbeam, Std, Flume, Kanal, Chenal, Crossfire, CrossfireMpsc, CrossfireSpsc,
-            Fibre, FibreMpsc, FibreSpsc,
+            Fibre, FibreMpsc, FibreSpsc, Nexus, Fanring,
             CrossbeamList, StdList, FlumeList, KanalList,
             CrossfireList, CrossfireMpscList, CrossfireSpscList, FibreList, FibreMpscList,
         )
-        .into(),
+    };
+}
+
+pub(super) fn all(suite: Suite) -> Vec<Contender> {
+    match suite {
+        Suite::Singles => singles!(run).into(),
+        Suite::Latency => singles!(on_threads).into(),
         Suite::Batches => {
             let [fibre] = contenders!(Blocking, batches: Fibre);
             [all(Suite::Singles), vec![fibre.named("fibre batches")]].concat()
@@ -31,6 +40,11 @@ pub(super) fn all(suite: Suite) -> Vec<Contender> {
         )
         .into(),
         Suite::Select => contenders!(Blocking, select: Crossbeam, Flume, CrossfireMpsc).into(),
+        Suite::SelectList => contenders!(Blocking, one_ready: Crossbeam, CrossbeamKept).into(),
+        Suite::ReadySet => {
+            let [kept] = contenders!(Blocking, one_ready: CrossbeamKept);
+            vec![kept.named("crossbeam")]
+        }
         _ => Vec::new(),
     }
 }
@@ -39,7 +53,14 @@ channel! { Crossbeam, "crossbeam", Mpmc, crossbeam_channel::Sender<T>, crossbeam
 |n| crossbeam_channel::bounded(n) }
 channel! { CrossbeamList, "crossbeam", Mpmc, crossbeam_channel::Sender<T>, crossbeam_channel::Receiver<T>,
 || crossbeam_channel::unbounded() }
-blocking! { send, recv: Crossbeam, CrossbeamList }
+// The same channel, for a `Select` that is made once.
+channel! { CrossbeamKept, "crossbeam kept list", Mpmc, crossbeam_channel::Sender<T>, crossbeam_channel::Receiver<T>,
+|n| crossbeam_channel::bounded(n) }
+blocking! { send, recv: Crossbeam, CrossbeamList, CrossbeamKept }
+
+channel! { Nexus, "nexus-channel", Spsc, nexus_channel::Sender<T>, nexus_channel::Receiver<T>,
+|n| nexus_channel::channel(n) }
+blocking! { send, recv: Nexus }
 
 channel! { Std, "std", Mpsc, standard::SyncSender<T>, standard::Receiver<T>, |n| standard::sync_channel(n) }
 channel! { StdList, "std", Mpsc, standard::Sender<T>, standard::Receiver<T>, || standard::channel() }
@@ -126,5 +147,30 @@ impl Select for CrossfireMpsc {
             let end = ends.iter().find(|&end| ready.is_from(end)).unwrap();
             handle(end.read_select(ready).unwrap());
         }
+    }
+}
+
+fn list(ends: &[crossbeam_channel::Receiver<u64>]) -> crossbeam_channel::Select<'_> {
+    let mut select = crossbeam_channel::Select::new();
+    for end in ends {
+        select.recv(end);
+    }
+    select
+}
+
+impl SelectList for Crossbeam {
+    fn waiter(ends: &[Self::Receiver<u64>]) -> impl FnMut() -> u64 {
+        move || {
+            let chosen = list(ends).select();
+            let end = &ends[chosen.index()];
+            chosen.recv(end).unwrap()
+        }
+    }
+}
+
+impl SelectList for CrossbeamKept {
+    fn waiter(ends: &[Self::Receiver<u64>]) -> impl FnMut() -> u64 {
+        let mut select = list(ends);
+        move || ends[select.ready()].try_recv().unwrap()
     }
 }

@@ -3,6 +3,8 @@
 //! No function here is generic, so the peers are compiled with this crate and not with `compare`.
 
 mod blocking;
+mod fanring;
+mod one_to_many;
 mod raw;
 mod tasks;
 
@@ -13,6 +15,8 @@ use crate::{Contender, Facade, Kind, Load, Storage, Topology};
 pub enum Suite {
     /// Floods and guards, one message at a call.
     Singles,
+    /// Latency at a steady rate.
+    Latency,
     /// A flood through a ring, in each shape of caller.
     Callers,
     /// A flood in slices.
@@ -25,10 +29,20 @@ pub enum Suite {
     Everyday,
     /// Waiting on three channels.
     Select,
+    /// Waiting on a long list of channels, which is made for each wait.
+    SelectList,
+    /// Waiting on a long list of channels, which is made once.
+    ReadySet,
     /// An actor whose replies use channels of capacity 1.
     BoundedReply,
     /// An actor whose replies use oneshots.
     OneshotReply,
+    /// Each message goes to every receiver.
+    Broadcast,
+    /// A watched value is replaced.
+    WatchSend,
+    /// A watched value is read.
+    WatchBorrow,
 }
 
 /// The peers that can run `load` in the place of a channel of this kind.
@@ -36,9 +50,13 @@ pub fn of(suite: Suite, kind: Kind, load: &Load) -> Vec<Contender> {
     let mut all = match kind.0 {
         Facade::Raw => raw::all(suite),
         Facade::Blocking => blocking::all(suite),
-        Facade::Async => tasks::all(suite),
+        Facade::Async => [tasks::all(suite), one_to_many::all(suite)].concat(),
     };
     all.retain(|peer| stands_in(peer.kind, kind) && !hangs(peer, load));
+    if (load.capacity as u64) < load.senders {
+        // It needs a slot for each sender, so it would hold more than the others.
+        all.retain(|peer| !peer.name.starts_with("fanring"));
+    }
     if load.capacity == 0 {
         all.retain(|peer| RENDEZVOUS.contains(&peer.name));
     }

@@ -2,22 +2,31 @@
 
 use super::Suite;
 use crate::bulk::{Slices, slices};
-use crate::raw::{callers, run, shared};
+use crate::raw::{callers, run, shared, steady};
 use crate::{Contender, channel, contenders, raw};
 use crossbeam_queue::{ArrayQueue, SegQueue};
 use ringbuf::traits::{Consumer, Producer, Split};
 use std::num::NonZero;
 use std::sync::Arc;
 
+/// The peers that move one message at a call, each with this workload.
+macro_rules! singles {
+    ($workload:ident) => {
+        contenders!(Raw, $workload:
+            Rtrb, Ringbuf, GilSpsc, NexusSpsc, NexusMpsc, Array, Gil, Segments, Rapidfire,
+        )
+    };
+}
+
 pub(super) fn all(suite: Suite) -> Vec<Contender> {
     match suite {
-        Suite::Singles => {
-            contenders!(Raw, run: Rtrb, Ringbuf, GilSpsc, Array, Gil, Segments, Rapidfire).into()
-        }
+        Suite::Singles => singles!(run).into(),
+        Suite::Latency => singles!(steady).into(),
         Suite::Callers => {
-            contenders!(Raw, callers: Rtrb, Ringbuf, GilSpsc, Heapless, Array, Gil).into()
+            contenders!(Raw, callers: Rtrb, Ringbuf, GilSpsc, NexusSpsc, Heapless, Array, Gil)
+                .into()
         }
-        Suite::Slices => contenders!(Raw, slices: Rtrb, Ringbuf).into(),
+        Suite::Slices => contenders!(Raw, slices: Rtrb, Ringbuf, Yring).into(),
         _ => Vec::new(),
     }
 }
@@ -44,6 +53,14 @@ impl<T> Clone for Moved<T> {
         unreachable!("a queue cloned a message")
     }
 }
+
+channel! { NexusSpsc, "nexus-queue", Spsc, nexus_queue::spsc::Producer<T>, nexus_queue::spsc::Consumer<T>,
+|n| nexus_queue::spsc::ring_buffer(n) }
+channel! { NexusMpsc, "nexus-queue", Mpsc, nexus_queue::mpsc::Producer<T>, nexus_queue::mpsc::Consumer<T>,
+|n| nexus_queue::mpsc::ring_buffer(n) }
+raw! { |tx, message| tx.push(message).map_err(|full| full.0), |rx| rx.pop(); NexusSpsc, NexusMpsc }
+
+channel! { Yring, "yring", Spsc, yring::Producer<T>, yring::Consumer<T>, |n| yring::spsc(n) }
 
 // Its size is fixed when it is compiled, so it runs only the floods. Each run leaks its 8 KiB.
 channel! { Heapless, "heapless", Spsc, heapless::spsc::Producer<'static, T>, heapless::spsc::Consumer<'static, T>,
@@ -76,5 +93,29 @@ impl Slices for Ringbuf {
 
     fn pop_slice(end: &mut Self::Receiver<u64>, to: &mut [u64]) -> usize {
         end.pop_slice(to)
+    }
+}
+
+/// It has no call for a slice. Its ends work in private, and publish once for each batch.
+impl Slices for Yring {
+    fn push_slice(end: &mut Self::Sender<u64>, from: &[u64]) -> usize {
+        let mut pushed = 0;
+        while pushed < from.len() && end.push(from[pushed]).is_ok() {
+            pushed += 1;
+        }
+        end.flush();
+        pushed
+    }
+
+    fn pop_slice(end: &mut Self::Receiver<u64>, to: &mut [u64]) -> usize {
+        end.prefetch();
+        let mut popped = 0;
+        for slot in to {
+            let Some(number) = end.pop() else { break };
+            *slot = number;
+            popped += 1;
+        }
+        end.release();
+        popped
     }
 }

@@ -1,31 +1,41 @@
 //! Channels for tasks. A name that ends in `List` is the unbounded flavour.
 
 use super::Suite;
+use super::fanring::Fanring;
 use crate::bulk::{AsyncBatches, pipe, task_batches};
 use crate::channel::{Async, Outcome};
 use crate::everyday::actor::{self, Reply, bounded_reply};
 use crate::everyday::tasks::run as everyday;
+use crate::latency::on_tasks;
 use crate::tasks::run;
 use crate::{Contender, Facade, Load, Sample, asynchronous, channel, contenders};
 use crossfire::{AsyncRx, AsyncTx, MAsyncRx, MAsyncTx, MTx, mpmc, mpsc, spsc};
 use std::future::ready;
 use tokio::sync::{mpsc as tokio_mpsc, oneshot};
 
-pub(super) fn all(suite: Suite) -> Vec<Contender> {
-    let mut peers: Vec<Contender> = match suite {
-        Suite::Singles => contenders!(Async, run:
+/// The peers that move one message at a call, each with this workload.
+macro_rules! singles {
+    ($workload:ident) => {
+        contenders!(Async, $workload:
             Tokio, AsyncChannel, Kanal, Tachyonix, Chenal, Crossfire, CrossfireMpsc, CrossfireSpsc,
-            Fibre, FibreMpsc, FibreSpsc, Rapidfire, RapidfireMpsc,
+            Fibre, FibreMpsc, FibreSpsc, Fanring, Rapidfire, RapidfireMpsc,
             TokioList, AsyncChannelList, KanalList, CrossfireList, RapidfireList,
         )
-        .into(),
+    };
+}
+
+pub(super) fn all(suite: Suite) -> Vec<Contender> {
+    let mut peers: Vec<Contender> = match suite {
+        Suite::Singles => singles!(run).into(),
+        Suite::Latency => singles!(on_tasks).into(),
         Suite::Batches => {
-            let [tokio, fibre, rapidfire] =
-                contenders!(Async, task_batches: Tokio, FibreMpsc, RapidfireMpsc);
+            let [tokio, fibre, rapidfire, fanring] =
+                contenders!(Async, task_batches: Tokio, FibreMpsc, RapidfireMpsc, Fanring);
             let batches = vec![
                 tokio.named("tokio batches"),
                 fibre.named("fibre batches"),
                 rapidfire.named("rapidfire batches"),
+                fanring.named("fanring batches"),
             ];
             [all(Suite::Singles), batches].concat()
         }
@@ -41,10 +51,9 @@ pub(super) fn all(suite: Suite) -> Vec<Contender> {
         Suite::BoundedReply => {
             // This is what a tokio user writes. It is shown, but is not like for like.
             let oneshot = Contender::new::<Tokio>(Facade::Async, actor::run::<Tokio, TokioOneshot>);
-            let oneshot = Contender {
-                counted: false,
-                ..oneshot.named("tokio oneshot")
-            };
+            let oneshot = oneshot
+                .named("tokio oneshot")
+                .uncounted("replies by oneshot");
             let bounded = contenders!(Async, bounded_reply:
                 Tokio, Flume, AsyncChannel, Kanal, Tachyonix, Chenal, CrossfireMpsc,
             );
@@ -62,7 +71,9 @@ pub(super) fn all(suite: Suite) -> Vec<Contender> {
     };
     // kanal's futures are not cancel safe, which lets them hand a message straight to a waiter.
     for peer in &mut peers {
-        peer.counted &= peer.name != "kanal";
+        if peer.name == "kanal" {
+            *peer = peer.uncounted("not cancel safe");
+        }
     }
     peers
 }

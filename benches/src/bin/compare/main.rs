@@ -1,14 +1,17 @@
 //! Compares slipring with its peers. `docs/performance.md` describes the method.
 
+mod budget;
+mod instructions;
 mod options;
-mod ours;
 mod rounds;
 mod rows;
 
+use budget::Budget;
 use options::Options;
 use slipring_report::{Result, Results, chart, tables};
 use std::path::Path;
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 use std::{fs, panic, thread};
 
 fn main() -> ExitCode {
@@ -37,22 +40,48 @@ fn run() -> Result<()> {
         }
         return Ok(());
     }
-    let results = match &options.from {
-        Some(path) => read(&options, path)?,
-        None => measure(&options, cores)?,
+    if instructions::is_child() {
+        instructions::run_marked(&chosen(&options, cores)?);
+        return Ok(());
+    }
+    let mut results = if !options.from.is_empty() {
+        merge(&options)?
+    } else if options.instructions {
+        let mut results = no_results(cores);
+        results.rows = instructions::count(&chosen(&options, cores)?)?;
+        for row in &results.rows {
+            println!("{}", tables::detail(row));
+        }
+        results
+    } else {
+        measure(&options, cores)?
     };
+    // Partial runs may come in any order.
+    let order = rows::all(results.cores);
+    results.rows.sort_by_cached_key(|row| {
+        let place = order.iter().position(|known| known.name == row.name);
+        place.unwrap_or(order.len())
+    });
     print!("{}", tables::summary(&results));
     save(&options.json, |path| results.write(path))?;
     save(&options.markdown, |path| {
         Ok(fs::write(path, tables::full(&results))?)
     })?;
-    save(&options.chart, |path| chart::headline(&results, path))?;
+    save(&options.chart, |path| chart::ratios(&results, path))?;
+    save(&options.headline, |path| chart::headline(&results, path))?;
+    save(&options.latency, |path| chart::latency(&results, path))?;
     save(&options.scaling, |path| chart::scaling(&results, path))
 }
 
 fn chosen(options: &Options, cores: usize) -> Result<Vec<rows::Row>> {
     let mut rows = rows::all(cores);
     options.choose(&mut rows, |row| &row.name)?;
+    if options.instructions {
+        rows.retain(instructions::can_count);
+        if rows.is_empty() {
+            return Err("none of these rows runs on one thread: see --instructions --list".into());
+        }
+    }
     options.check_only(
         rows.iter()
             .flat_map(|row| &row.contenders)
@@ -65,24 +94,50 @@ fn chosen(options: &Options, cores: usize) -> Result<Vec<rows::Row>> {
     Ok(rows)
 }
 
-fn measure(options: &Options, cores: usize) -> Result<Results> {
-    let mut rows = Vec::new();
-    for row in chosen(options, cores)? {
-        let row = rounds::measure(&row, options.rounds, options.count);
-        println!("{}", tables::detail(&row));
-        rows.push(row);
-    }
-    let processor = processor().unwrap_or_else(|| std::env::consts::ARCH.into());
-    Ok(Results {
-        processor,
+fn no_results(cores: usize) -> Results {
+    Results {
+        processor: processor().unwrap_or_else(|| std::env::consts::ARCH.into()),
         cores,
-        rows,
-    })
+        clock_cost: None,
+        rows: Vec::new(),
+    }
 }
 
-fn read(options: &Options, path: &Path) -> Result<Results> {
-    let mut results =
-        Results::read(path).map_err(|error| format!("{}: {error}", path.display()))?;
+fn measure(options: &Options, cores: usize) -> Result<Results> {
+    /// A contender that hangs or fails ends the program, and only so much of the run is then lost.
+    const SAVE_EACH: Duration = Duration::from_secs(15);
+    let (mut rows, mut results) = (chosen(options, cores)?, no_results(cores));
+    results.clock_cost = Some(slipring_harness::clock::cost());
+    if let Some(path) = options
+        .json
+        .as_ref()
+        .filter(|path| options.resume && path.exists())
+    {
+        results.merge(read(path)?)?;
+        rows.retain(|row| results.rows.iter().all(|done| done.name != row.name));
+    }
+    let (mut budget, mut saved) = (Budget::new(options.budget, &rows), Instant::now());
+    for row in &rows {
+        let row = rounds::measure(row, options.rounds, options.count, budget.allow(row));
+        println!("{}", tables::detail(&row));
+        results.rows.push(row);
+        if saved.elapsed() > SAVE_EACH {
+            save(&options.json, |path| results.write(path))?;
+            saved = Instant::now();
+        }
+    }
+    Ok(results)
+}
+
+fn read(path: &Path) -> Result<Results> {
+    Ok(Results::read(path).map_err(|error| format!("{}: {error}", path.display()))?)
+}
+
+fn merge(options: &Options) -> Result<Results> {
+    let mut results = read(&options.from[0])?;
+    for path in &options.from[1..] {
+        results.merge(read(path)?)?;
+    }
     options.choose(&mut results.rows, |row| &row.name)?;
     let entries = results.rows.iter().flat_map(|row| &row.entries);
     options.check_only(entries.map(|each| each.name.as_str()))?;

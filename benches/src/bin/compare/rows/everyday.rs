@@ -32,7 +32,9 @@ fn tasks() -> Vec<Row> {
     for (topic, workers) in [("ping-pong-one-thread", 1), ("ping-pong", 2)] {
         for topology in [Spsc, Mpsc, Mpmc] {
             let load = load(1, 1, Traffic::Trip(1)).cores(workers);
-            let mut row = row(topic, bounded(Async, topology), load);
+            let mut row = row(topic, bounded(Async, topology), load)
+                .must(0.9)
+                .goal(1.1);
             if topology == Mpmc {
                 // tokio has no mpmc channel, but its mpsc serves two tasks.
                 let peers = peers::of(Suite::Everyday, mpsc, &load);
@@ -42,21 +44,26 @@ fn tasks() -> Vec<Row> {
             rows.push(row);
         }
     }
-    for count in [1, 16, 250] {
-        let load = load(300, 300, Traffic::Tokens(count));
-        rows.push(row(&format!("tokens-{count}"), mpsc, load));
+    for (topic, tasks, tokens) in [
+        ("tokens-1", 300, 1),
+        ("tokens-16", 300, 16),
+        ("tokens-250", 300, 250),
+        ("tokens-among-1000", 1000, 250),
+    ] {
+        let load = load(tasks, tasks, Traffic::Tokens(tokens));
+        rows.push(row(topic, mpsc, load).must(0.9));
     }
-    for capacity in [1, 32, 1024] {
+    for (capacity, must) in [(1, 0.9), (32, 0.95), (1024, 0.9)] {
         let load = load(100, 1, Traffic::Stream).capacity(capacity);
-        rows.push(row(&format!("fan-in-{capacity}"), mpsc, load));
+        rows.push(row(&format!("fan-in-{capacity}"), mpsc, load).must(must));
     }
     let clients = load(64, 1, Traffic::Stream);
     let actor = row_of(Suite::BoundedReply, "actor-bounded-reply", mpsc, clients);
-    rows.push(actor.beside("tokio oneshot", None));
-    let bars = |row: Row| row.must(0.9).beside("tokio", Some(1.0));
+    rows.push(actor.must(0.9).beside("tokio oneshot", None));
+    let beside_tokio = |row: Row| row.beside("tokio", Some(1.0));
     let actor = row_of(Suite::OneshotReply, "actor", mpsc, clients);
-    let actor = actor.must(0.9).beside("tokio", Some(1.5));
-    rows.into_iter().map(bars).chain([actor]).collect()
+    let actor = actor.must(0.95).beside("tokio", Some(1.5));
+    rows.into_iter().map(beside_tokio).chain([actor]).collect()
 }
 
 fn short_lived() -> Vec<Row> {
@@ -65,9 +72,9 @@ fn short_lived() -> Vec<Row> {
         for capacity in [1, 32] {
             let topic = format!("short-lived-{capacity}");
             let row = row(&topic, bounded(facade, Mpsc), load.capacity(capacity));
-            rows.push(row.beside(peer, Some(1.0)));
+            rows.push(row.must(0.9).beside(peer, Some(1.0)));
         }
-        let row = row("short-lived", unbounded(facade, Mpsc), load);
+        let row = row("short-lived", unbounded(facade, Mpsc), load).must(0.9);
         rows.push(row.beside(peer, (facade == Blocking).then_some(1.0)));
     }
     rows
@@ -84,7 +91,7 @@ fn threads() -> Vec<Row> {
     for micros in [20, 200] {
         let load = load(1, 1, Traffic::Moderate(micros));
         let row = row(&format!("receiver-cpu-{micros}us"), mpsc, load);
-        rows.push(row.beside("std", Some(0.5)));
+        rows.push(row.goal(1.0).beside("std", Some(0.75)));
     }
     rows.extend([
         row("waiting-cpu", mpmc, load(1, 4, Traffic::Trickle(200))).must(0.8),
@@ -92,14 +99,18 @@ fn threads() -> Vec<Row> {
         row("busy-pool", mpmc, load(1, 8, Traffic::BusyPool(2))).beside("crossbeam", Some(1.0)),
     ]);
     let three = load(3, 1, Traffic::Stream);
-    for (capacity, must) in [(1, 0.8), (256, 1.5)] {
+    let select = |capacity| {
         let topic = format!("select-{capacity}");
-        let row = row_of(Suite::Select, &topic, mpsc, three.capacity(capacity));
-        rows.push(row.beside("crossbeam", Some(must)));
-    }
-    for capacity in [0, 1] {
+        row_of(Suite::Select, &topic, mpsc, three.capacity(capacity))
+    };
+    rows.push(select(1).beside("crossbeam", Some(0.8)));
+    rows.push(select(256).must(0.8).beside("crossbeam", Some(1.5)));
+    let one_ready = load(1, 1000, Traffic::OneReady).cores(1);
+    let list = row_of(Suite::SelectList, "select-1000-arms", mpmc, one_ready);
+    rows.push(list.beside("crossbeam", None));
+    for (capacity, must) in [(0, 0.9), (1, 0.8)] {
         let topic = format!("hand-over-{capacity}");
-        rows.push(row(&topic, mpsc, three.capacity(capacity)).must(0.9));
+        rows.push(row(&topic, mpsc, three.capacity(capacity)).must(must));
     }
     rows
 }

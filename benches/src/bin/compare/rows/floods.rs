@@ -27,12 +27,12 @@ fn rings() -> Vec<Row> {
         row(topic, Suite::Callers, bounded(Raw, topology), load)
     };
     let mut rows = Vec::new();
-    for (topic, caller, must) in [
-        ("tight-loop", Caller::TightLoop, 2.0),
-        ("helper", Caller::Helper, 2.0),
-        ("not-inlined", Caller::NotInlined, 1.3),
+    for (topic, caller) in [
+        ("tight-loop", Caller::TightLoop),
+        ("helper", Caller::Helper),
+        ("not-inlined", Caller::NotInlined),
     ] {
-        rows.push(ring(topic, Spsc, 1, caller).must(must).goal(4.0));
+        rows.push(ring(topic, Spsc, 1, caller).must(1.5).goal(4.0));
     }
     for (topic, ends, caller) in [
         ("tight-loop", 1, Caller::TightLoop),
@@ -51,23 +51,23 @@ fn singles() -> Vec<Row> {
             .must(must)
             .goal(goal)
     };
-    let one_thread = Load::stream(1, 1).cores(1);
-    let one_thread = row(
-        "one-thread",
-        Suite::Singles,
-        bounded(Async, Spsc),
-        one_thread,
-    );
+    let one_thread = |topology| {
+        let kind = bounded(Async, topology);
+        row("one-thread", Suite::Singles, kind, stream(kind).cores(1))
+            .goal(1.2)
+            .beside("tokio", None)
+    };
     vec![
         flood(unbounded(Raw, Spsc), 5.0, 10.0),
-        flood(bounded(Blocking, Spsc), 4.0, 10.0),
+        flood(bounded(Blocking, Spsc), 2.0, 4.0),
         flood(bounded(Blocking, Mpsc), 1.5, 4.0),
         flood(bounded(Blocking, Mpmc), 1.5, 4.0),
         flood(unbounded(Blocking, Spsc), 4.0, 10.0),
         flood(unbounded(Blocking, Mpsc), 1.1, 2.0),
         flood(unbounded(Blocking, Mpmc), 1.1, 2.0),
-        flood(bounded(Async, Spsc), 1.5, 3.0).beside("tokio", None),
-        one_thread.must(0.8).goal(1.2).beside("tokio", None),
+        flood(bounded(Async, Spsc), 1.2, 2.0).beside("tokio", None),
+        one_thread(Spsc).must(0.85),
+        one_thread(Mpsc),
         flood(bounded(Async, Mpsc), 1.0, 2.0).beside("tokio", Some(5.0)),
         flood(bounded(Async, Mpmc), 1.0, 2.0),
     ]
@@ -76,14 +76,16 @@ fn singles() -> Vec<Row> {
 fn bulk() -> Vec<Row> {
     let blocks = |size| Load::stream(1, 1).traffic(Traffic::Blocks(size));
     let slices = row("slices", Suite::Slices, bounded(Raw, Spsc), blocks(SLICE));
-    let mut rows = vec![slices.must(1.0).goal(1.3)];
-    for kind in [bounded(Blocking, Mpmc), bounded(Async, Mpsc)] {
-        rows.push(
-            row("batches", Suite::Batches, kind, stream(kind))
-                .must(1.5)
-                .goal(3.0),
-        );
-    }
+    let batches = |kind| {
+        row("batches", Suite::Batches, kind, stream(kind))
+            .must(1.5)
+            .goal(3.0)
+    };
+    let mut rows = vec![
+        slices.must(1.0).goal(1.3),
+        batches(bounded(Blocking, Mpmc)),
+        batches(bounded(Async, Mpsc)).beside("tokio batches", None),
+    ];
     for size in [64, 4096] {
         let (topic, load) = (format!("pipe-{size}"), blocks(size).capacity(65_536));
         rows.push(

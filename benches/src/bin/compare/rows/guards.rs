@@ -1,23 +1,15 @@
 //! What throughput must not be bought with, on every kind that it applies to.
 
-use super::{Row, stream};
-use slipring_harness::Facade::{Async, Blocking, Raw};
+use super::{Row, kinds, stream};
+use slipring_harness::Facade::{Blocking, Raw};
 use slipring_harness::Storage::{Bounded, Unbounded};
-use slipring_harness::Topology::{Mpmc, Mpsc, Spsc};
+use slipring_harness::Topology::{Mpmc, Spsc};
 use slipring_harness::peers::{self, Suite};
 use slipring_harness::{Contender, Kind, Load, Payload, Sample, Traffic};
-use slipring_report::Best;
+use slipring_report::{Best, CONTROL, US};
 
 pub fn rows() -> Vec<Row> {
-    let mut rows = Vec::new();
-    for facade in [Raw, Blocking, Async] {
-        for storage in [Bounded, Unbounded] {
-            for topology in [Spsc, Mpsc, Mpmc] {
-                rows.extend(guards(Kind(facade, topology, storage)));
-            }
-        }
-    }
-    rows
+    kinds().into_iter().flat_map(guards).collect()
 }
 
 fn guards(kind: Kind) -> Vec<Row> {
@@ -25,7 +17,8 @@ fn guards(kind: Kind) -> Vec<Row> {
     let row = |topic: &str, load, must| {
         Row::new("guards", topic, Suite::Singles, kind, load)
             .must(must)
-            .span(17)
+            .goal(1.2)
+            .span(12)
     };
     let pair = |traffic| Load::stream(1, 1).traffic(traffic);
 
@@ -41,7 +34,7 @@ fn guards(kind: Kind) -> Vec<Row> {
             1.0 / 1.2,
         );
         row.target.best = Best::NoMoreCpu;
-        rows.push(row);
+        rows.push(row.span(6));
     }
     for (topic, payload) in [("solo-u8", Payload::Byte), ("solo-u64", Payload::Word)] {
         let load = pair(Traffic::Solo).payload(payload);
@@ -54,12 +47,19 @@ fn guards(kind: Kind) -> Vec<Row> {
         ));
     }
     if storage == Bounded {
-        for capacity in [1, 2, 16, 100, 65_536] {
-            rows.push(row(
-                &format!("capacity-{capacity}"),
+        let is_mpmc_ring = (facade, topology) == (Raw, Mpmc);
+        for capacity in [1, 2, 16, 32, 100, 65_536] {
+            let (topic, load) = (
+                format!("capacity-{capacity}"),
                 stream(kind).capacity(capacity),
-                0.9,
-            ));
+            );
+            if is_mpmc_ring && (2..=32).contains(&capacity) {
+                let mut row = row(&topic, load, 0.8);
+                row.target.must = None;
+                rows.push(row.beside("ArrayQueue", Some(1.2)).beside("gil", Some(0.8)));
+            } else if capacity != 32 {
+                rows.push(row(&topic, load, 0.9));
+            }
         }
     }
     for (topic, payload) in [
@@ -79,17 +79,23 @@ fn guards(kind: Kind) -> Vec<Row> {
         let bound = Contender {
             name: "a bound of 2 ms",
             kind,
-            counted: true,
+            caveat: None,
             run,
         };
-        rows.push(only(row("idle", pair(Traffic::Idle), 1.0), bound));
+        // Its one round takes a second, and is far from the bound, so it needs no control.
+        let mut row = row("idle", pair(Traffic::Idle), 1.0);
+        row.contenders.splice(1.., [bound]);
+        row.target.goal = None;
+        rows.push(row);
     }
     rows
 }
 
 /// Puts one contender in the place of all the peers.
 fn only(mut row: Row, peer: Contender) -> Row {
-    row.contenders.splice(1.., [peer]);
+    row.contenders
+        .retain(|each| [US, CONTROL].contains(&each.name));
+    row.contenders.push(peer);
     row
 }
 

@@ -4,22 +4,22 @@ mod everyday;
 mod floods;
 #[cfg(feature = "guards")]
 mod guards;
+mod latency;
 mod sweep;
 
-use crate::ours;
 use slipring_harness::peers::{self, Suite};
-use slipring_harness::{Contender, Facade, Kind, Load, Storage, Topology};
-use slipring_report::{Bar, Target};
+use slipring_harness::{Contender, Facade, Kind, Load, Product, Storage, Topology, Traffic};
+use slipring_report::{Bar, Entry, Target};
 use std::time::Duration;
 
 pub struct Row {
     /// `table/topic/kind`.
     pub name: String,
     pub load: Load,
-    /// How long a contender runs in each round.
+    /// How long a contender runs in each round, if the budget allows.
     pub span: Duration,
     pub target: Target,
-    /// slipring comes first.
+    /// slipring comes first, and its control second.
     pub contenders: Vec<Contender>,
 }
 
@@ -27,6 +27,7 @@ pub fn all(cores: usize) -> Vec<Row> {
     let tables = [
         everyday::rows(),
         floods::rows(),
+        latency::rows(),
         #[cfg(feature = "guards")]
         guards::rows(),
         sweep::rows(cores),
@@ -37,14 +38,53 @@ pub fn all(cores: usize) -> Vec<Row> {
 impl Row {
     /// slipring's channel of this kind, beside every peer that can stand in for it.
     fn new(table: &str, topic: &str, suite: Suite, kind: Kind, load: Load) -> Self {
-        let mut contenders = peers::of(suite, kind, &load);
-        contenders.insert(0, ours::of(suite, kind));
+        Self::of(Product::Plain, table, topic, suite, kind, load)
+    }
+
+    /// The same for any of our products.
+    fn of(
+        product: Product,
+        table: &str,
+        topic: &str,
+        suite: Suite,
+        kind: Kind,
+        load: Load,
+    ) -> Self {
+        let ours = slipring_ours::of(product, suite, kind);
+        let mut contenders = vec![ours.expect("a contender for each row")];
+        #[cfg(feature = "control")]
+        contenders.extend(
+            slipring_control::of(product, suite, kind)
+                .map(|copy| copy.named(slipring_report::CONTROL)),
+        );
+        contenders.extend(peers::of(suite, kind, &load));
         Self {
             name: format!("{table}/{topic}/{kind}"),
             load,
             span: Duration::from_millis(20),
             target: Target::default(),
             contenders,
+        }
+    }
+
+    /// The row as the report has it, before any round. Each contender has a load.
+    pub fn without_rounds(&self, loads: &[Load]) -> slipring_report::Row {
+        let entry = |(contender, load): (&Contender, &Load)| Entry {
+            name: contender.name.into(),
+            counted: contender.caveat.is_none(),
+            caveat: contender.caveat.map(String::from),
+            count: load.count,
+            rounds: Vec::new(),
+        };
+        slipring_report::Row {
+            name: self.name.clone(),
+            target: self.target.clone(),
+            gap: match self.load.traffic {
+                Traffic::Steady(nanos) => Some(nanos),
+                _ => None,
+            },
+            word_trips: Vec::new(),
+            entries: self.contenders.iter().zip(loads).map(entry).collect(),
         }
     }
 
@@ -70,6 +110,19 @@ impl Row {
         let span = Duration::from_millis(millis);
         Self { span, ..self }
     }
+}
+
+/// Every kind of queue and channel.
+fn kinds() -> Vec<Kind> {
+    let mut kinds = Vec::new();
+    for facade in [Facade::Raw, Facade::Blocking, Facade::Async] {
+        for storage in [Storage::Bounded, Storage::Unbounded] {
+            for topology in [Topology::Spsc, Topology::Mpsc, Topology::Mpmc] {
+                kinds.push(Kind(facade, topology, storage));
+            }
+        }
+    }
+    kinds
 }
 
 fn bounded(facade: Facade, topology: Topology) -> Kind {

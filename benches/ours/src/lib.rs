@@ -1,14 +1,17 @@
 //! Our queues and channels, behind the harness's interface. `List` is the unbounded flavour.
+//!
+//! This file is compiled twice: as `slipring-ours`, and as `slipring-control`.
 
 use slipring_core::{mpmc, mpsc, spsc};
 use slipring_harness::bulk::{self, AsyncBatches, Batches, Slices, batches, slices, task_batches};
 use slipring_harness::channel::Outcome;
 use slipring_harness::everyday::actor::{self, Reply, bounded_reply};
-use slipring_harness::everyday::select::{Select, run as select};
+use slipring_harness::everyday::select::{Select, SelectList, one_ready, run as select};
 use slipring_harness::everyday::{tasks::run as task_uses, threads::run as thread_uses};
+use slipring_harness::latency::{on_tasks as steady_tasks, on_threads as steady_threads};
 use slipring_harness::peers::Suite;
-use slipring_harness::raw::{callers, shared};
-use slipring_harness::{Contender, Facade, Kind, Load, Sample};
+use slipring_harness::raw::{callers, shared, steady};
+use slipring_harness::{Contender, Facade, Kind, Load, Product, Sample};
 use slipring_harness::{asynchronous, blocking, channel, contenders, raw};
 use std::sync::Arc;
 use {slipring_async as task, slipring_sync as thread};
@@ -22,9 +25,17 @@ use slipring_harness::{raw::run as on_queue, tasks::run as on_tasks, threads::ru
 
 const US: &str = "slipring";
 
-/// Our contender of this kind.
-pub fn of(suite: Suite, kind: Kind) -> Contender {
-    let all: &[Contender] = match (suite, kind.0) {
+/// Our contender of this kind, if there is one.
+pub fn of(product: Product, suite: Suite, kind: Kind) -> Option<Contender> {
+    let all = match product {
+        Product::Plain => plain(suite, kind.0),
+        Product::Growable | Product::Tokio => Vec::new(),
+    };
+    all.into_iter().find(|ours| ours.kind == kind)
+}
+
+fn plain(suite: Suite, facade: Facade) -> Vec<Contender> {
+    let all: &[Contender] = match (suite, facade) {
         (Suite::Singles, Facade::Raw) => &contenders!(Raw, on_queue:
             RawSpsc, RawMpsc, RawMpmc, RawSpscList, RawMpscList, RawMpmcList,
         ),
@@ -32,6 +43,15 @@ pub fn of(suite: Suite, kind: Kind) -> Contender {
             SyncSpsc, SyncMpsc, SyncMpmc, SyncSpscList, SyncMpscList, SyncMpmcList,
         ),
         (Suite::Singles, Facade::Async) => &contenders!(Async, on_tasks:
+            TaskSpsc, TaskMpsc, TaskMpmc, TaskSpscList, TaskMpscList, TaskMpmcList,
+        ),
+        (Suite::Latency, Facade::Raw) => &contenders!(Raw, steady:
+            RawSpsc, RawMpsc, RawMpmc, RawSpscList, RawMpscList, RawMpmcList,
+        ),
+        (Suite::Latency, Facade::Blocking) => &contenders!(Blocking, steady_threads:
+            SyncSpsc, SyncMpsc, SyncMpmc, SyncSpscList, SyncMpscList, SyncMpmcList,
+        ),
+        (Suite::Latency, Facade::Async) => &contenders!(Async, steady_tasks:
             TaskSpsc, TaskMpsc, TaskMpmc, TaskSpscList, TaskMpscList, TaskMpmcList,
         ),
         (Suite::Everyday, Facade::Async) => {
@@ -51,10 +71,10 @@ pub fn of(suite: Suite, kind: Kind) -> Contender {
             Facade::Async,
             actor::run::<TaskMpsc, Oneshot>,
         )],
+        (Suite::SelectList, _) => &contenders!(Blocking, one_ready: SyncMpmc),
+        _ => &[],
     };
-    *all.iter()
-        .find(|ours| ours.kind == kind)
-        .expect("a contender for each row")
+    all.to_vec()
 }
 
 channel! { RawSpsc, US, Spsc, spsc::Producer<T>, spsc::Consumer<T>, |n| spsc::bounded(n) }
@@ -132,6 +152,18 @@ impl Select for SyncMpsc {
                 recv(*b) -> text => handle(text.unwrap()),
                 recv(*c) -> text => handle(text.unwrap()),
             }
+        }
+    }
+}
+
+impl SelectList for SyncMpmc {
+    fn waiter(ends: &[Self::Receiver<u64>]) -> impl FnMut() -> u64 {
+        move || {
+            let mut select = thread::Select::new();
+            for end in ends {
+                select = select.recv(end, Result::unwrap);
+            }
+            select.wait()
         }
     }
 }
