@@ -41,7 +41,8 @@ impl Results {
         Ok(())
     }
 
-    pub(crate) fn row(&self, name: &str) -> Option<&Row> {
+    /// The row of this name.
+    pub fn row(&self, name: &str) -> Option<&Row> {
         self.rows.iter().find(|row| row.name == name)
     }
 

@@ -66,7 +66,11 @@ pub fn count(rows: &[Row]) -> Result<Vec<slipring_report::Row>> {
     cc.args(["-O2", "-shared", "-fPIC", "-o", "clock.so", "clock.c"]);
     finish(cc.current_dir(directory))?;
     let mut valgrind = Command::new("valgrind");
-    valgrind.args(["--quiet", "--tool=callgrind", "--callgrind-out-file=count"]);
+    valgrind.args(["--quiet", "--tool=callgrind"]);
+    valgrind.arg(format!(
+        "--callgrind-out-file={}/count",
+        directory.display()
+    ));
     valgrind.arg("--dump-before=slipring_count_so_far");
     valgrind
         .arg(env::current_exe()?)
@@ -74,7 +78,7 @@ pub fn count(rows: &[Row]) -> Result<Vec<slipring_report::Row>> {
     valgrind
         .env(CHILD, "1")
         .env("LD_PRELOAD", directory.join("clock.so"));
-    finish(valgrind.current_dir(directory))?;
+    finish(&mut valgrind)?;
 
     let (mut counted, mut runs) = (Vec::new(), 0);
     for row in rows {

@@ -76,6 +76,10 @@ fn run() -> Result<()> {
 fn chosen(options: &Options, cores: usize) -> Result<Vec<rows::Row>> {
     let mut rows = rows::all(cores);
     options.choose(&mut rows, |row| &row.name)?;
+    if let Some(path) = &options.unsettled {
+        let earlier = read(path)?;
+        rows.retain(|row| earlier.row(&row.name).is_some_and(|row| row.is_unsettled()));
+    }
     if options.instructions {
         rows.retain(instructions::can_count);
         if rows.is_empty() {

@@ -24,6 +24,7 @@ or else any part of a row's name. With none, all rows run.
                         a later file's rows replace an earlier one's
   --json FILE.json      write every sample, as the run goes
   --resume              keep the rows that the --json file has already, and run the others
+  --unsettled FILE.json only the rows that are unsettled in this file
   --markdown FILE.md    write the full tables
   --chart FILE.svg      draw the everyday rows and the floods
   --headline FILE.svg   draw a few rows against well-known crates
@@ -40,6 +41,7 @@ pub struct Options {
     pub budget: Duration,
     pub instructions: bool,
     pub resume: bool,
+    pub unsettled: Option<PathBuf>,
     pub from: Vec<PathBuf>,
     pub json: Option<PathBuf>,
     pub markdown: Option<PathBuf>,
@@ -60,6 +62,7 @@ impl Options {
             budget: Duration::from_secs(660),
             instructions: false,
             resume: false,
+            unsettled: None,
             from: Vec::new(),
             json: None,
             markdown: None,
@@ -85,6 +88,7 @@ impl Options {
                 }
                 Long("instructions") => options.instructions = true,
                 Long("resume") => options.resume = true,
+                Long("unsettled") => options.unsettled = Some(args.value()?.into()),
                 Long("from") => options.from.push(args.value()?.into()),
                 Long("json") => options.json = Some(args.value()?.into()),
                 Long("markdown") => options.markdown = Some(args.value()?.into()),
