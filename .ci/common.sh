@@ -15,7 +15,7 @@ crates=(slipring-core slipring-sync slipring-async slipring-embedded)
 feature_sets() {
     local set
     for set in core:{,alloc,std} core:{,alloc\,,std\,}portable-atomic sync: \
-        async:{,std,tokio,sync,tokio\,sync} async:{,tokio\,sync\,}portable-atomic embedded:{,portable-atomic}; do
+        async:{,std,tokio,sync,tokio\,sync} async:{,tokio\,sync\,}portable-atomic embedded:{,portable-atomic,defmt}; do
         echo "slipring-${set%:*} [${set#*:}]"
         "$@" --locked -p "slipring-${set%:*}" --no-default-features --features "${set#*:}"
     done

@@ -4,6 +4,7 @@ use core::fmt;
 
 /// Why a bounded queue could not be made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum CapacityError {
     /// The capacity was 0.
@@ -99,8 +100,20 @@ refusal!(TryPushError {
     Busy => "another operation is inside the queue's next cell",
 });
 
+/// As with `Debug`, the value is left out, so that it may be of any type.
+#[cfg(feature = "defmt")]
+impl<T> defmt::Format for TryPushError<T> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        match self {
+            Self::Full(_) => defmt::write!(f, "Full(..)"),
+            Self::Busy(_) => defmt::write!(f, "Busy(..)"),
+        }
+    }
+}
+
 /// Why `try_pop` gave no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum TryPopError {
     /// The queue was empty.
     Empty,

@@ -19,6 +19,7 @@
 //! | `alloc` | the queues on the heap; they need compare-and-swap, or `portable-atomic` |
 //! | `std` (default) | `alloc`; `Read` and `Write` for bytes; yielding to a stalled thread |
 //! | `portable-atomic` | everything else on chips without compare-and-swap; not for 16-bit ones |
+//! | `defmt` | `defmt::Format` for the errors of the queues |
 
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg), doc(auto_cfg(hide(slipring_loom))))]
@@ -41,6 +42,12 @@ pub mod channel;
 mod error;
 #[cfg(feature = "alloc")]
 mod growth;
+#[cfg(all(
+    feature = "_in-place",
+    any(target_has_atomic = "ptr", feature = "portable-atomic")
+))]
+#[doc(hidden)]
+pub mod in_place;
 #[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
 pub mod mpmc;
 #[cfg(feature = "alloc")]

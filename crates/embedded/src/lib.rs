@@ -4,7 +4,7 @@
 //! | Module | Senders | A message takes |
 //! | --- | --- | --- |
 //! | [`spsc`] | one task or handler | its own size |
-//! | [`mpsc`] | any number, at any priorities | its own size and a word |
+//! | [`mpsc`] | any number, at any priorities | its own size and a byte |
 //!
 //! ```
 //! use slipring_embedded::mpsc;
@@ -26,33 +26,46 @@
 //!
 //! # Interrupts
 //!
-//! No call spins on code that it may have interrupted. A `try_` method that meets such code reports
-//! `Busy`. A task that meets it is pending, and is woken when that code is done.
+//! No call spins on code that it may have interrupted. A `try_recv` that meets a half-written
+//! message reports `Busy`. A task that meets one is pending, and is woken when the message is whole.
 //!
-//! Messages pass with interrupts enabled. A short critical section is taken only to wake a task
-//! that waits, and to join or leave the waiting senders of an [`mpsc`] channel. No waker is cloned,
-//! woken or dropped inside it.
+//! Messages pass with interrupts enabled. A short critical section is taken only for a task that
+//! waits: when it goes to sleep, when it is woken, and when it stops waiting. No section grows with
+//! the number of waiters. No waker is cloned, woken or dropped inside one.
 //!
-//! The final binary must supply that [`critical-section`](critical_section), for instance through
-//! the feature `critical-section-single-core` of `cortex-m`, or `std` of `critical-section` on a
-//! host. A handler that it cannot mask, such as the NMI's, must not use a channel.
+//! The final binary must supply that [`critical-section`](https://docs.rs/critical-section), for
+//! instance through the feature `critical-section-single-core` of `cortex-m`, or `std` of
+//! `critical-section` on a host. A handler that it cannot mask, such as the NMI's, must not use a
+//! channel.
 //!
 //! # Features
 //!
 //! Chips without compare-and-swap, such as Cortex-M0, need `portable-atomic`. The final binary then
 //! picks that crate's feature `critical-section` or `unsafe-assume-single-core`. Either masks
 //! interrupts for each read-modify-write.
+//!
+//! `defmt` implements `defmt::Format` for the errors.
 
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[cfg(not(any(target_has_atomic = "ptr", feature = "portable-atomic")))]
+compile_error!("this chip has no compare-and-swap, so it needs the `portable-atomic` feature");
+
 pub mod mpsc;
 mod primitive;
 pub mod spsc;
-mod wait_queue;
 mod waker_slot;
 
 pub use slipring_core::{TryPopError, TryPushError};
+
+// The errors are core's, so this checks that the feature reaches them, whatever the message.
+#[cfg(feature = "defmt")]
+const _: () = {
+    const fn is_format<E: defmt::Format>() {}
+    is_format::<TryPushError<core::task::Waker>>();
+    is_format::<TryPopError>();
+};
 
 /// Offers the message, if there is one, and returns whether it is gone. A refused one is put back.
 fn offer<T>(message: &mut Option<T>, send: impl FnOnce(T) -> Result<(), TryPushError<T>>) -> bool {
@@ -60,4 +73,13 @@ fn offer<T>(message: &mut Option<T>, send: impl FnOnce(T) -> Result<(), TryPushE
         *message = Some(refusal.into_inner());
     }
     message.is_none()
+}
+
+/// Drops what `receive` gives, up to `most` messages, and returns how many it dropped.
+fn discard<T>(most: usize, mut receive: impl FnMut() -> Result<T, TryPopError>) -> usize {
+    let mut dropped = 0;
+    while dropped < most && receive().is_ok() {
+        dropped += 1;
+    }
+    dropped
 }

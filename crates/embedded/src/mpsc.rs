@@ -1,21 +1,20 @@
 //! A channel with any number of senders, at any priorities, and one receiver.
 
-use crate::offer;
-use crate::primitive::mpmc::StaticQueue;
-use crate::primitive::{SwapFlag, const_fn};
-use crate::wait_queue::WaitQueue;
-use crate::waker_slot::WakerSlot;
+use crate::primitive::const_fn;
+use crate::waker_slot::{Operation, Wait, WakerSlot, poll};
+use crate::{discard, offer};
 use core::fmt;
 use core::pin::Pin;
-use core::sync::atomic::Ordering::Relaxed;
 use core::task::{Context, Poll};
 use futures_core::{FusedStream, Stream};
+use slipring_core::in_place::WaitList;
+use slipring_core::in_place::mpsc::{Consumer, Producer, Queue};
 
 #[doc(no_inline)]
 pub use crate::{TryPopError, TryPushError};
 
 /// A channel of exactly `N` messages, stored in place. A new one lies in `.bss`. A shared reference
-/// to it is the sender.
+/// to it can send, and so can its [`Sender`].
 ///
 /// ```
 /// use slipring_embedded::mpsc;
@@ -32,48 +31,51 @@ pub use crate::{TryPopError, TryPushError};
 ///
 /// # Waiting senders
 ///
-/// Up to `WAITERS` calls of [`send`](Self::send), 4 unless you say otherwise, sleep until there is
-/// room. Each place takes three words. Any more than that wake one another in turn: no message is
-/// lost, but their executor does not sleep. **If more than `WAITERS` wait at a higher priority than
-/// the receiver's, it never gets to run.** So count the sends that can wait at once:
+/// Any number of [`send`](Self::send)s can sleep until there is room. Each keeps its place in its
+/// own future, so `WAITERS` has no effect.
 ///
-/// ```
-/// use slipring_embedded::mpsc;
+/// A receive wakes every sleeping send, the oldest first, and the first to run gets the room. A send
+/// that is more urgent than the receiver runs as soon as it is woken. So among those the oldest gets
+/// the room, whatever its priority. Among the others the most urgent gets it.
 ///
-/// static LOG: mpsc::Channel<&str, 16, 10> = mpsc::Channel::new(); // For ten tasks.
-/// assert_eq!(LOG.capacity(), 16);
-/// ```
+/// Sends of one priority take turns: once the oldest has been woken in vain, the others yield once
+/// before they try.
 ///
-/// Neither number can be 0:
+/// # Capacity
+///
+/// `N = 0` does not compile:
 ///
 /// ```compile_fail,E0080
 /// let channel = slipring_embedded::mpsc::Channel::<u8, 0>::new();
 /// ```
-///
-/// ```compile_fail,E0080
-/// let channel = slipring_embedded::mpsc::Channel::<u8, 8, 0>::new();
-/// ```
 pub struct Channel<T, const N: usize, const WAITERS: usize = 4> {
-    queue: StaticQueue<T, N>,
-    senders: WaitQueue<WAITERS>,
+    queue: Queue<T, Waiters, N>,
+}
+
+struct Waiters {
+    senders: WaitList,
     receiver: WakerSlot,
-    receiver_taken: SwapFlag,
 }
 
 impl<T, const N: usize, const WAITERS: usize> Channel<T, N, WAITERS> {
     const_fn! {
         /// Makes an empty channel.
         pub fn new() -> Self {
-            Self {
-                queue: StaticQueue::new(),
-                senders: WaitQueue::new(),
-                receiver: WakerSlot::new(),
-                receiver_taken: SwapFlag::new(false),
-            }
+            let waiters = Waiters { senders: WaitList::new(), receiver: WakerSlot::new() };
+            Self { queue: Queue::new(waiters) }
         }
     }
 
-    /// Gives the receiver, to the first caller only. Messages may be sent before that.
+    /// Gives a sender that is `Copy`, and has no capacity in its type.
+    #[inline]
+    pub fn sender(&self) -> Sender<'_, T> {
+        Sender {
+            producer: self.queue.producer(),
+        }
+    }
+
+    /// Gives the receiver, to the first caller only. Messages may be sent before that. It gives
+    /// `None` too while the receiver is [lent](Self::lend_receiver).
     ///
     /// ```
     /// use slipring_embedded::mpsc;
@@ -84,10 +86,28 @@ impl<T, const N: usize, const WAITERS: usize> Channel<T, N, WAITERS> {
     /// assert!(EVENTS.take_receiver().is_none());
     /// ```
     pub fn take_receiver(&self) -> Option<Receiver<'_, T, N, WAITERS>> {
-        // Relaxed: the swap only picks the winner, and publishes nothing.
-        let taken = self.receiver_taken.swap(true, Relaxed);
-        // Lazily, since dropping a second receiver would drop the waker of the first.
-        (!taken).then(|| Receiver { channel: self })
+        let consumer = self.queue.take_consumer()?;
+        Some(Receiver { consumer })
+    }
+
+    /// Lends the receiver, which comes back when it drops, as for a task that is restarted. Queued
+    /// messages stay. It gives `None` while the receiver is out, and after a `take_receiver`.
+    ///
+    /// ```
+    /// use slipring_embedded::mpsc;
+    ///
+    /// static EVENTS: mpsc::Channel<u8, 2> = mpsc::Channel::new();
+    ///
+    /// for event in 0..3 {
+    ///     EVENTS.try_send(event).unwrap();
+    ///     let mut receiver = EVENTS.lend_receiver().unwrap();
+    ///     assert!(EVENTS.lend_receiver().is_none());
+    ///     assert_eq!(receiver.try_recv(), Ok(event));
+    /// }
+    /// ```
+    pub fn lend_receiver(&self) -> Option<Receiver<'_, T, N, WAITERS>> {
+        let consumer = self.queue.lend_consumer()?;
+        Some(Receiver { consumer })
     }
 
     /// Sends a message if there is room, and wakes the receiver. It never waits, so an interrupt
@@ -95,9 +115,8 @@ impl<T, const N: usize, const WAITERS: usize> Channel<T, N, WAITERS> {
     ///
     /// # Errors
     ///
-    /// Gives the message back as `Full`, or as `Busy` if the channel was full and the receiver is
-    /// half way through making room. A handler must not retry in a loop: it may have interrupted
-    /// the receiver.
+    /// Gives the message back as `Full`. A slot is taken until the receiver has moved its message
+    /// out. A handler must not retry in a loop: it may have interrupted the receiver.
     ///
     /// ```
     /// use slipring_embedded::{TryPushError, mpsc};
@@ -109,16 +128,10 @@ impl<T, const N: usize, const WAITERS: usize> Channel<T, N, WAITERS> {
     /// assert_eq!(EVENTS.try_send(3), Err(TryPushError::Full(3)));
     /// ```
     pub fn try_send(&self, message: T) -> Result<(), TryPushError<T>> {
-        self.queue.try_push(message)?;
-        self.receiver.wake();
-        Ok(())
+        self.sender().try_send(message)
     }
 
-    /// Sends a message, once there is room. Mind the number of
-    /// [waiting senders](Self#waiting-senders).
-    ///
-    /// The most urgent task gets the room first. Those of one priority take turns: once the oldest
-    /// waiter has been woken in vain, other sends yield once before they try.
+    /// Sends a message, once there is room. Any number of sends can [wait](Self#waiting-senders).
     ///
     /// # Cancel safety
     ///
@@ -142,11 +155,11 @@ impl<T, const N: usize, const WAITERS: usize> Channel<T, N, WAITERS> {
     /// ```
     pub fn send(&self, message: T) -> impl Future<Output = ()> {
         let mut message = Some(message);
-        self.senders
-            .until(move || offer(&mut message, |message| self.try_send(message)))
+        let senders = &self.sender().waiters().senders;
+        senders.until(move || offer(&mut message, |message| self.try_send(message)))
     }
 
-    /// The number of queued messages at one moment, with calls under way counted as done.
+    /// The number of queued messages at one moment, with sends under way counted as done.
     ///
     /// ```
     /// use slipring_embedded::mpsc;
@@ -158,22 +171,27 @@ impl<T, const N: usize, const WAITERS: usize> Channel<T, N, WAITERS> {
     /// assert!(!EVENTS.is_empty() && !EVENTS.is_full());
     /// ```
     pub fn len(&self) -> usize {
-        self.queue.len()
+        self.sender().len()
     }
 
     /// Whether no message is queued.
     pub fn is_empty(&self) -> bool {
-        self.queue.is_empty()
+        self.sender().is_empty()
     }
 
     /// Whether there is no room for a message.
     pub fn is_full(&self) -> bool {
-        self.queue.is_full()
+        self.sender().is_full()
+    }
+
+    /// How many more messages would fit now.
+    pub fn room(&self) -> usize {
+        self.capacity() - self.len()
     }
 
     /// How many messages the channel holds when it is full.
     pub fn capacity(&self) -> usize {
-        self.queue.capacity()
+        N
     }
 }
 
@@ -186,6 +204,105 @@ impl<T, const N: usize, const WAITERS: usize> Default for Channel<T, N, WAITERS>
 impl<T, const N: usize, const WAITERS: usize> fmt::Debug for Channel<T, N, WAITERS> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Channel")
+            .field("len", &self.len())
+            .finish_non_exhaustive()
+    }
+}
+
+/// A copyable reference to a [`Channel`], for sending. A driver can hold one without being generic
+/// over the channel's capacity.
+///
+/// ```
+/// use slipring_embedded::mpsc;
+///
+/// struct Keypad {
+///     keys: mpsc::Sender<'static, char>,
+/// }
+///
+/// static KEYS: mpsc::Channel<char, 8> = mpsc::Channel::new();
+/// let keypad = Keypad { keys: KEYS.sender() };
+///
+/// keypad.keys.try_send('a').unwrap();
+/// assert_eq!(KEYS.take_receiver().unwrap().try_recv(), Ok('a'));
+/// ```
+///
+/// It stays on its thread if the messages must:
+///
+/// ```compile_fail,E0277
+/// fn is_send(_: impl Send) {}
+/// is_send(slipring_embedded::mpsc::Channel::<std::rc::Rc<u8>, 1>::new().sender());
+/// ```
+#[doc(alias = "DynamicSender")]
+pub struct Sender<'a, T> {
+    producer: Producer<'a, T, Waiters>,
+}
+
+impl<'a, T> Sender<'a, T> {
+    fn waiters(&self) -> &'a Waiters {
+        self.producer.waiters()
+    }
+
+    /// Sends a message if there is room, as [`Channel::try_send`] does.
+    ///
+    /// # Errors
+    ///
+    /// Gives the message back as `Full`.
+    #[inline]
+    pub fn try_send(&self, message: T) -> Result<(), TryPushError<T>> {
+        self.producer.push(message).map_err(TryPushError::Full)?;
+        self.waiters().receiver.wake();
+        Ok(())
+    }
+
+    /// Sends a message, once there is room, as [`Channel::send`] does. The future borrows the
+    /// channel, and not this sender.
+    ///
+    /// # Cancel safety
+    ///
+    /// A `send` that is dropped before it completes has sent nothing, and drops its message.
+    pub fn send(&self, message: T) -> impl Future<Output = ()> + use<'a, T> {
+        let (sender, mut message) = (*self, Some(message));
+        let senders = &self.waiters().senders;
+        senders.until(move || offer(&mut message, |message| sender.try_send(message)))
+    }
+
+    /// The number of queued messages, as [`Channel::len`] counts them.
+    pub fn len(&self) -> usize {
+        self.producer.len()
+    }
+
+    /// Whether no message is queued.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Whether there is no room for a message.
+    pub fn is_full(&self) -> bool {
+        self.room() == 0
+    }
+
+    /// How many more messages would fit now.
+    pub fn room(&self) -> usize {
+        self.capacity() - self.len()
+    }
+
+    /// How many messages the channel holds when it is full.
+    pub fn capacity(&self) -> usize {
+        self.producer.capacity()
+    }
+}
+
+impl<T> Clone for Sender<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Sender<'_, T> {}
+
+impl<T> fmt::Debug for Sender<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sender")
             .field("len", &self.len())
             .finish_non_exhaustive()
     }
@@ -206,12 +323,16 @@ impl<T, const N: usize, const WAITERS: usize> fmt::Debug for Channel<T, N, WAITE
 /// # });
 /// ```
 pub struct Receiver<'a, T, const N: usize, const WAITERS: usize = 4> {
-    channel: &'a Channel<T, N, WAITERS>,
+    consumer: Consumer<'a, T, Waiters, N>,
 }
 
-impl<T, const N: usize, const WAITERS: usize> Receiver<'_, T, N, WAITERS> {
+impl<'a, T, const N: usize, const WAITERS: usize> Receiver<'a, T, N, WAITERS> {
+    fn waiters(&self) -> &'a Waiters {
+        self.consumer.producer().waiters()
+    }
+
     /// Takes the oldest message if there is one, and wakes the senders that wait. It never waits,
-    /// so an interrupt handler may call it.
+    /// so an interrupt handler may call it. It takes longer the more sends there are to wake.
     ///
     /// # Errors
     ///
@@ -229,8 +350,8 @@ impl<T, const N: usize, const WAITERS: usize> Receiver<'_, T, N, WAITERS> {
     /// assert_eq!(receiver.try_recv(), Err(TryPopError::Empty));
     /// ```
     pub fn try_recv(&mut self) -> Result<T, TryPopError> {
-        let message = self.channel.queue.try_pop()?;
-        self.channel.senders.wake_all();
+        let message = self.consumer.pop()?;
+        self.waiters().senders.wake_all();
         Ok(message)
     }
 
@@ -253,9 +374,7 @@ impl<T, const N: usize, const WAITERS: usize> Receiver<'_, T, N, WAITERS> {
     /// ```
     #[doc(alias = "receive")]
     pub fn recv(&mut self) -> impl Future<Output = T> {
-        let channel = self.channel;
-        // `Busy` is as good as `Empty`: the sender that is inside the cell wakes this task after it.
-        channel.receiver.until(|| self.try_recv().ok())
+        Wait(self)
     }
 
     /// Takes the oldest message, or has the task woken when one comes. Only the waker of the latest
@@ -274,28 +393,79 @@ impl<T, const N: usize, const WAITERS: usize> Receiver<'_, T, N, WAITERS> {
     /// assert_eq!(receiver.poll_recv(&mut context), Poll::Ready(7));
     /// ```
     pub fn poll_recv(&mut self, context: &mut Context<'_>) -> Poll<T> {
-        let channel = self.channel;
-        channel.receiver.poll(context, || self.try_recv().ok())
+        poll(self, context)
+    }
+
+    /// The oldest message, which stays queued. It is `None` too while that is half written.
+    ///
+    /// ```
+    /// use slipring_embedded::mpsc;
+    ///
+    /// static EVENTS: mpsc::Channel<u8, 2> = mpsc::Channel::new();
+    /// let mut receiver = EVENTS.take_receiver().unwrap();
+    ///
+    /// EVENTS.try_send(7).unwrap();
+    /// assert_eq!(receiver.peek(), Some(&7));
+    /// assert_eq!(receiver.try_recv(), Ok(7));
+    /// ```
+    #[doc(alias = "try_peek")]
+    pub fn peek(&mut self) -> Option<&T> {
+        self.consumer.peek()
+    }
+
+    /// Drops the messages that are queued now, as [`try_recv`](Self::try_recv) would give them, and
+    /// returns how many. What a waiting sender sends meanwhile stays.
+    ///
+    /// ```
+    /// use slipring_embedded::mpsc;
+    ///
+    /// static EVENTS: mpsc::Channel<u8, 2> = mpsc::Channel::new();
+    /// let mut receiver = EVENTS.take_receiver().unwrap();
+    ///
+    /// EVENTS.try_send(7).unwrap();
+    /// assert_eq!((receiver.clear(), receiver.room()), (1, 2));
+    /// ```
+    pub fn clear(&mut self) -> usize {
+        discard(self.len(), || self.try_recv())
     }
 
     /// The number of queued messages, as [`Channel::len`] counts them.
     pub fn len(&self) -> usize {
-        self.channel.len()
+        self.consumer.producer().len()
     }
 
     /// Whether no message is queued.
     pub fn is_empty(&self) -> bool {
-        self.channel.is_empty()
+        self.len() == 0
     }
 
     /// Whether there is no room for a message.
     pub fn is_full(&self) -> bool {
-        self.channel.is_full()
+        self.room() == 0
+    }
+
+    /// How many more messages would fit now.
+    pub fn room(&self) -> usize {
+        self.capacity() - self.len()
     }
 
     /// How many messages the channel holds when it is full.
     pub fn capacity(&self) -> usize {
-        self.channel.capacity()
+        N
+    }
+}
+
+impl<T, const N: usize, const WAITERS: usize> Operation for &mut Receiver<'_, T, N, WAITERS> {
+    type Output = T;
+
+    fn slot(&self) -> &WakerSlot {
+        &self.waiters().receiver
+    }
+
+    #[inline]
+    fn attempt(&mut self) -> Option<T> {
+        // `Busy` is as good as `Empty`: the sender that is writing the slot wakes this task after it.
+        self.try_recv().ok()
     }
 }
 
@@ -320,7 +490,7 @@ impl<T, const N: usize, const WAITERS: usize> FusedStream for Receiver<'_, T, N,
 
 impl<T, const N: usize, const WAITERS: usize> Drop for Receiver<'_, T, N, WAITERS> {
     fn drop(&mut self) {
-        self.channel.receiver.clear();
+        self.waiters().receiver.clear();
     }
 }
 

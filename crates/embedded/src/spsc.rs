@@ -1,13 +1,13 @@
 //! A channel with one sender and one receiver. Either may be a task or an interrupt handler.
 
-use crate::offer;
 use crate::primitive::const_fn;
-use crate::primitive::spsc::{StaticConsumer, StaticProducer, StaticQueue};
-use crate::waker_slot::WakerSlot;
+use crate::waker_slot::{Operation, Wait, WakerSlot, poll};
+use crate::{discard, offer};
 use core::fmt;
 use core::pin::Pin;
 use core::task::{Context, Poll};
 use futures_core::{FusedStream, Stream};
+use slipring_core::in_place::spsc::{Consumer, Producer, Queue};
 
 #[doc(no_inline)]
 pub use crate::{TryPopError, TryPushError};
@@ -40,8 +40,7 @@ pub use crate::{TryPopError, TryPushError};
 /// static COUNTS: Channel<std::rc::Rc<u8>, 1> = Channel::new();
 /// ```
 pub struct Channel<T, const N: usize> {
-    queue: StaticQueue<T, N>,
-    wakers: Wakers,
+    queue: Queue<T, Wakers, N>,
 }
 
 struct Wakers {
@@ -53,14 +52,13 @@ impl<T, const N: usize> Channel<T, N> {
     const_fn! {
         /// Makes an empty channel.
         pub fn new() -> Self {
-            Self {
-                queue: StaticQueue::new(),
-                wakers: Wakers { sender: WakerSlot::new(), receiver: WakerSlot::new() },
-            }
+            let wakers = Wakers { sender: WakerSlot::new(), receiver: WakerSlot::new() };
+            Self { queue: Queue::new(wakers) }
         }
     }
 
-    /// Gives the two ends of a shared channel, such as a `static`, to the first caller only.
+    /// Gives the two ends of a shared channel, such as a `static`, to the first caller only. It
+    /// gives `None` too while either end is [lent](Self::lend_receiver).
     ///
     /// ```
     /// use slipring_embedded::spsc;
@@ -71,7 +69,8 @@ impl<T, const N: usize> Channel<T, N> {
     /// assert!(SAMPLES.try_split().is_none());
     /// ```
     pub fn try_split(&self) -> Option<(Sender<'_, T>, Receiver<'_, T>)> {
-        self.queue.try_split().map(|raw| ends(raw, &self.wakers))
+        let (producer, consumer) = self.queue.try_split()?;
+        Some((Sender { producer }, Receiver { consumer }))
     }
 
     /// Gives the two ends. It works any number of times, and keeps what is queued.
@@ -84,18 +83,36 @@ impl<T, const N: usize> Channel<T, N> {
     /// assert_eq!(channel.split().1.try_recv(), Ok(7));
     /// ```
     pub fn split(&mut self) -> (Sender<'_, T>, Receiver<'_, T>) {
-        ends(self.queue.split(), &self.wakers)
+        let (producer, consumer) = self.queue.split();
+        (Sender { producer }, Receiver { consumer })
     }
-}
 
-fn ends<'a, T>(
-    (mut producer, mut consumer): (StaticProducer<'a, T>, StaticConsumer<'a, T>),
-    wakers: &'a Wakers,
-) -> (Sender<'a, T>, Receiver<'a, T>) {
-    // Bare metal has no slip. Elsewhere too, these calls must not pause.
-    producer.set_slip(false);
-    consumer.set_slip(false);
-    (Sender { producer, wakers }, Receiver { consumer, wakers })
+    /// Lends the receiver, which comes back when it drops, as for a task that is restarted. Queued
+    /// messages stay. It gives `None` while the receiver is out, and after a `try_split`.
+    ///
+    /// ```
+    /// use slipring_embedded::spsc;
+    ///
+    /// static SAMPLES: spsc::Channel<u16, 2> = spsc::Channel::new();
+    /// let mut sender = SAMPLES.lend_sender().unwrap();
+    ///
+    /// for sample in 0..3 {
+    ///     sender.try_send(sample).unwrap();
+    ///     let mut receiver = SAMPLES.lend_receiver().unwrap();
+    ///     assert!(SAMPLES.lend_receiver().is_none());
+    ///     assert_eq!(receiver.try_recv(), Ok(sample));
+    /// }
+    /// ```
+    pub fn lend_receiver(&self) -> Option<Receiver<'_, T>> {
+        let consumer = self.queue.lend_consumer()?;
+        Some(Receiver { consumer })
+    }
+
+    /// Lends the sender, as [`lend_receiver`](Self::lend_receiver) does the receiver.
+    pub fn lend_sender(&self) -> Option<Sender<'_, T>> {
+        let producer = self.queue.lend_producer()?;
+        Some(Sender { producer })
+    }
 }
 
 impl<T, const N: usize> Default for Channel<T, N> {
@@ -114,8 +131,7 @@ impl<T, const N: usize> fmt::Debug for Channel<T, N> {
 
 /// The end of a [`Channel`] that sends.
 pub struct Sender<'a, T> {
-    producer: StaticProducer<'a, T>,
-    wakers: &'a Wakers,
+    producer: Producer<'a, T, Wakers>,
 }
 
 impl<T> Sender<'_, T> {
@@ -138,7 +154,7 @@ impl<T> Sender<'_, T> {
     /// ```
     pub fn try_send(&mut self, message: T) -> Result<(), TryPushError<T>> {
         self.producer.push(message).map_err(TryPushError::Full)?;
-        self.wakers.receiver.wake();
+        self.producer.waiters().receiver.wake();
         Ok(())
     }
 
@@ -165,10 +181,11 @@ impl<T> Sender<'_, T> {
     /// # });
     /// ```
     pub fn send(&mut self, message: T) -> impl Future<Output = ()> {
-        let (wakers, mut message) = (self.wakers, Some(message));
-        wakers
-            .sender
-            .until(move || offer(&mut message, |message| self.try_send(message)).then_some(()))
+        let message = Some(message);
+        Wait(Sending {
+            sender: self,
+            message,
+        })
     }
 
     /// The number of queued messages. The receiver may lower it at any time.
@@ -189,17 +206,41 @@ impl<T> Sender<'_, T> {
 
     /// Whether no message is queued.
     pub fn is_empty(&self) -> bool {
-        self.producer.is_empty()
+        self.len() == 0
     }
 
     /// Whether there is no room for a message.
     pub fn is_full(&self) -> bool {
-        self.producer.is_full()
+        self.room() == 0
+    }
+
+    /// How many more messages would fit now.
+    pub fn room(&self) -> usize {
+        self.capacity() - self.len()
     }
 
     /// How many messages the channel holds when it is full.
     pub fn capacity(&self) -> usize {
         self.producer.capacity()
+    }
+}
+
+struct Sending<'s, 'a, T> {
+    sender: &'s mut Sender<'a, T>,
+    /// `None` once it is sent.
+    message: Option<T>,
+}
+
+impl<T> Operation for Sending<'_, '_, T> {
+    type Output = ();
+
+    fn slot(&self) -> &WakerSlot {
+        &self.sender.producer.waiters().sender
+    }
+
+    #[inline]
+    fn attempt(&mut self) -> Option<()> {
+        offer(&mut self.message, |message| self.sender.try_send(message)).then_some(())
     }
 }
 
@@ -226,8 +267,7 @@ impl<T> fmt::Debug for Sender<'_, T> {
 /// # });
 /// ```
 pub struct Receiver<'a, T> {
-    consumer: StaticConsumer<'a, T>,
-    wakers: &'a Wakers,
+    consumer: Consumer<'a, T, Wakers>,
 }
 
 impl<T> Receiver<'_, T> {
@@ -250,7 +290,7 @@ impl<T> Receiver<'_, T> {
     /// ```
     pub fn try_recv(&mut self) -> Result<T, TryPopError> {
         let message = self.consumer.pop().ok_or(TryPopError::Empty)?;
-        self.wakers.sender.wake();
+        self.consumer.waiters().sender.wake();
         Ok(message)
     }
 
@@ -273,8 +313,7 @@ impl<T> Receiver<'_, T> {
     /// ```
     #[doc(alias = "receive")]
     pub fn recv(&mut self) -> impl Future<Output = T> {
-        let wakers = self.wakers;
-        wakers.receiver.until(|| self.try_recv().ok())
+        Wait(self)
     }
 
     /// Takes the oldest message, or has the task woken when one comes. Only the waker of the latest
@@ -293,8 +332,40 @@ impl<T> Receiver<'_, T> {
     /// assert_eq!(receiver.poll_recv(&mut context), Poll::Ready(7));
     /// ```
     pub fn poll_recv(&mut self, context: &mut Context<'_>) -> Poll<T> {
-        let wakers = self.wakers;
-        wakers.receiver.poll(context, || self.try_recv().ok())
+        poll(self, context)
+    }
+
+    /// The oldest message, which stays queued.
+    ///
+    /// ```
+    /// use slipring_embedded::spsc;
+    ///
+    /// static SAMPLES: spsc::Channel<u16, 2> = spsc::Channel::new();
+    /// let (mut sender, mut receiver) = SAMPLES.try_split().unwrap();
+    ///
+    /// sender.try_send(7).unwrap();
+    /// assert_eq!(receiver.peek(), Some(&7));
+    /// assert_eq!(receiver.try_recv(), Ok(7));
+    /// ```
+    #[doc(alias = "try_peek")]
+    pub fn peek(&mut self) -> Option<&T> {
+        self.consumer.peek()
+    }
+
+    /// Drops the messages that are queued now, as [`try_recv`](Self::try_recv) would give them, and
+    /// returns how many. What a waiting sender sends meanwhile stays.
+    ///
+    /// ```
+    /// use slipring_embedded::spsc;
+    ///
+    /// static SAMPLES: spsc::Channel<u16, 2> = spsc::Channel::new();
+    /// let (mut sender, mut receiver) = SAMPLES.try_split().unwrap();
+    ///
+    /// sender.try_send(7).unwrap();
+    /// assert_eq!((receiver.clear(), receiver.room()), (1, 2));
+    /// ```
+    pub fn clear(&mut self) -> usize {
+        discard(self.len(), || self.try_recv())
     }
 
     /// The number of queued messages. The sender may raise it at any time.
@@ -315,17 +386,35 @@ impl<T> Receiver<'_, T> {
 
     /// Whether no message is queued.
     pub fn is_empty(&self) -> bool {
-        self.consumer.is_empty()
+        self.len() == 0
     }
 
     /// Whether there is no room for a message.
     pub fn is_full(&self) -> bool {
-        self.consumer.is_full()
+        self.room() == 0
+    }
+
+    /// How many more messages would fit now.
+    pub fn room(&self) -> usize {
+        self.capacity() - self.len()
     }
 
     /// How many messages the channel holds when it is full.
     pub fn capacity(&self) -> usize {
         self.consumer.capacity()
+    }
+}
+
+impl<T> Operation for &mut Receiver<'_, T> {
+    type Output = T;
+
+    fn slot(&self) -> &WakerSlot {
+        &self.consumer.waiters().receiver
+    }
+
+    #[inline]
+    fn attempt(&mut self) -> Option<T> {
+        self.try_recv().ok()
     }
 }
 
@@ -350,7 +439,7 @@ impl<T> FusedStream for Receiver<'_, T> {
 
 impl<T> Drop for Receiver<'_, T> {
     fn drop(&mut self) {
-        self.wakers.receiver.clear();
+        self.consumer.waiters().receiver.clear();
     }
 }
 

@@ -4,8 +4,12 @@
 use futures::executor::block_on;
 use slipring_embedded::{TryPopError, TryPushError, mpsc, spsc};
 use std::cell::{Cell, RefCell};
+use std::marker::PhantomPinned;
+use std::panic::{AssertUnwindSafe, UnwindSafe, catch_unwind};
 use std::pin::{Pin, pin};
 use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::task::{Context, Poll, RawWaker, RawWakerVTable, Waker};
 use std::thread;
@@ -104,7 +108,23 @@ fn message_count() -> u32 {
     20_000 / scale.and_then(|text| text.parse().ok()).unwrap_or(1).max(1)
 }
 
+/// Holds a count up, and panics as it drops if told to.
+struct Message {
+    _count: Arc<()>,
+    panics: bool,
+}
+
+impl Drop for Message {
+    fn drop(&mut self) {
+        assert!(!self.panics, "on purpose");
+    }
+}
+
+fn is_shareable(_: &(impl Send + Sync)) {}
+fn is_movable(_: &(impl Send + Sync + Unpin)) {}
+
 /// The cases that apply to both channels. `ends!(T, N)` gives a sender and a receiver.
+/// `sender_of` gives the sender of a channel whose receiver is only lent.
 macro_rules! on_either_channel {
     () => {
         #[test]
@@ -122,6 +142,90 @@ macro_rules! on_either_channel {
                 assert_eq!(receiver.try_recv(), Err(TryPopError::Empty));
                 assert!(sender.is_empty() && receiver.is_empty());
             }
+        }
+
+        #[test]
+        fn any_capacity_counts_and_peeks_at_any_place_in_the_ring() {
+            fn check<const N: usize>() {
+                let channel = Channel::<usize, N>::new();
+                let (mut sender, mut receiver) =
+                    (sender_of(&channel), channel.lend_receiver().unwrap());
+                for round in 0..4 * N * N {
+                    let count = round % N + 1;
+                    for len in 1..=count {
+                        sender.try_send(round + len).unwrap();
+                        assert_eq!([sender.len(), receiver.len()], [len; 2]);
+                        assert_eq!([sender.room(), receiver.room()], [N - len; 2]);
+                    }
+                    assert_eq!(sender.is_full(), count == N);
+                    assert!(count < N || sender.try_send(0).is_err());
+                    assert_eq!(receiver.peek(), Some(&(round + 1)));
+                    assert_eq!(receiver.try_recv(), Ok(round + 1));
+                    assert_eq!((receiver.clear(), receiver.peek()), (count - 1, None));
+                }
+            }
+            check::<1>();
+            check::<2>();
+            check::<3>();
+            check::<4>();
+            check::<7>();
+        }
+
+        #[test]
+        fn clear_wakes_a_sender_and_leaves_what_that_sends() {
+            let ((mut sender, mut receiver), task) = (ends!(u32, 2), Task::new());
+            (0..2).for_each(|value| sender.try_send(value).unwrap());
+            let mut send = Box::pin(async move { sender.send(2).await });
+            assert!(task.poll(send.as_mut()).is_pending());
+            let urgent = task.clone();
+            task.on_wake.replace(Some(Box::new(move || {
+                assert!(urgent.poll(send.as_mut()).is_ready())
+            })));
+            assert_eq!((receiver.clear(), receiver.try_recv()), (2, Ok(2)));
+        }
+
+        #[test]
+        fn a_lent_receiver_comes_back_without_its_waker_and_with_the_messages() {
+            let (channel, task) = (Channel::<u32, 2>::new(), Task::new());
+            let (mut sender, mut first) = (sender_of(&channel), channel.lend_receiver().unwrap());
+            assert!(task.with(|context| first.poll_recv(context)).is_pending());
+            assert!(channel.lend_receiver().is_none());
+            assert_eq!(task.held.get(), 1);
+            drop(first);
+            assert_eq!(task.held.get(), 0);
+            (0..2).for_each(|value| sender.try_send(value).unwrap());
+            for value in 0..2 {
+                assert_eq!(channel.lend_receiver().unwrap().try_recv(), Ok(value));
+            }
+        }
+
+        #[test]
+        fn a_destructor_that_panics_leaks_no_other_message() {
+            let (count, channel) = (Arc::new(()), Channel::<Message, 4>::new());
+            for panics in [true, false, true, false] {
+                let message = Message {
+                    _count: count.clone(),
+                    panics,
+                };
+                sender_of(&channel).try_send(message).unwrap();
+            }
+            let clear = || channel.lend_receiver().unwrap().clear();
+            assert!(catch_unwind(AssertUnwindSafe(clear)).is_err());
+            assert_eq!(channel.lend_receiver().unwrap().len(), 3);
+            assert!(catch_unwind(move || drop(channel)).is_err());
+            assert_eq!(Arc::strong_count(&count), 1);
+        }
+
+        #[test]
+        fn a_channel_its_ends_and_their_futures_have_their_auto_traits() {
+            fn is_unwind_safe(_: &impl UnwindSafe) {}
+            is_movable(&Channel::<Cell<u8>, 1>::new());
+            is_unwind_safe(&Channel::<u8, 1>::new());
+            let (sender, mut receiver) = ends!(Cell<PhantomPinned>, 1);
+            is_movable(&sender);
+            is_movable(&receiver);
+            is_movable(&receiver.recv());
+            is_shareable(&ends!(u8, 1).0.send(0));
         }
 
         #[test]
@@ -254,6 +358,11 @@ macro_rules! on_either_channel {
 
 mod one_sender {
     use super::*;
+    use spsc::Channel;
+
+    fn sender_of<T, const N: usize>(channel: &Channel<T, N>) -> spsc::Sender<'_, T> {
+        channel.lend_sender().unwrap()
+    }
 
     macro_rules! ends {
         ($T:ty, $N:literal) => {
@@ -261,6 +370,19 @@ mod one_sender {
         };
     }
     on_either_channel!();
+
+    #[test]
+    fn there_is_never_a_second_end_on_a_side() {
+        let channel = Channel::<u8, 1>::new();
+        let receiver = channel.lend_receiver().unwrap();
+        assert!(channel.try_split().is_none());
+        let sender = channel.lend_sender().unwrap();
+        drop(receiver);
+        assert!(channel.try_split().is_none() && channel.lend_sender().is_none());
+        drop(sender);
+        drop(channel.try_split().unwrap());
+        assert!(channel.lend_sender().is_none() && channel.lend_receiver().is_none());
+    }
 
     #[test]
     fn queued_and_unsent_messages_are_dropped_once() {
@@ -280,6 +402,11 @@ mod one_sender {
 #[allow(unused_mut, reason = "the shared cases need it for the other channel")]
 mod many_senders {
     use super::*;
+    use mpsc::Channel;
+
+    fn sender_of<T, const N: usize>(channel: &Channel<T, N>) -> mpsc::Sender<'_, T> {
+        channel.sender()
+    }
 
     macro_rules! ends {
         ($T:ty, $N:literal) => {{
@@ -315,6 +442,35 @@ mod many_senders {
         assert!(task.was_woken());
     }
 
+    #[test]
+    fn a_receiver_that_is_taken_never_comes_back() {
+        let channel = Channel::<u8, 1>::new();
+        let lent = channel.lend_receiver().unwrap();
+        assert!(channel.take_receiver().is_none());
+        drop(lent);
+        drop(channel.take_receiver().unwrap());
+        assert!(channel.lend_receiver().is_none() && channel.take_receiver().is_none());
+    }
+
+    #[test]
+    fn senders_of_any_capacity_have_one_type_and_their_sends_outlive_them() {
+        let (small, large) = (Channel::<u8, 1, 0>::new(), Channel::<u8, 3, 9>::new());
+        let senders = [small.sender(), large.sender()];
+        is_movable(&senders);
+        let sends = senders.map(|sender| sender.send(7));
+        sends.into_iter().for_each(block_on);
+        assert_eq!(
+            senders.map(|sender| (sender.len(), sender.capacity())),
+            [(1, 1), (1, 3)]
+        );
+
+        let (task, mut send) = waiting(senders[0].send(8));
+        let mut receiver = small.take_receiver().unwrap();
+        assert_eq!(receiver.try_recv(), Ok(7));
+        assert!(task.was_woken() && task.poll(send.as_mut()).is_ready());
+        assert_eq!(receiver.try_recv(), Ok(8));
+    }
+
     type Waiting<'a> = (Rc<Task>, Pin<Box<dyn Future<Output = ()> + 'a>>);
 
     fn waiting<'a>(future: impl Future<Output = ()> + 'a) -> Waiting<'a> {
@@ -324,12 +480,117 @@ mod many_senders {
     }
 
     #[test]
-    fn four_senders_wait_without_waking_one_another() {
+    fn one_task_that_joins_five_sends_sleeps() {
         let (channel, _receiver) = ends!(u32, 1);
         channel.try_send(0).unwrap();
-        let mut sends = Vec::from_iter((0..4).map(|value| waiting(channel.send(value))));
-        // Sends that come and go leave their places free, wherever those were.
-        for index in [0, 3, 1, 2, 2] {
+        let (task, _sends) = waiting(async {
+            futures::future::join_all((0..5).map(|value| channel.send(value))).await;
+        });
+        assert!(!task.was_woken());
+    }
+
+    #[test]
+    fn of_the_senders_that_preempt_the_receiver_the_oldest_gets_the_room() {
+        let (channel, mut receiver) = ends!(&str, 1);
+        channel.try_send("first").unwrap();
+        let _sends = ["middle", "high"].map(|priority| {
+            let (task, send) = waiting(channel.send(priority));
+            let send = Rc::new(RefCell::new(send));
+            let (urgent, polled) = (task.clone(), send.clone());
+            task.on_wake.replace(Some(Box::new(move || {
+                _ = urgent.poll(polled.borrow_mut().as_mut())
+            })));
+            send
+        });
+        assert_eq!(
+            [receiver.try_recv(), receiver.try_recv()],
+            [Ok("first"), Ok("middle")]
+        );
+    }
+
+    #[test]
+    fn a_receive_ends_although_each_woken_send_is_replaced_by_another() {
+        type Held = Rc<RefCell<Vec<Waiting<'static>>>>;
+        fn add_send(channel: &'static Channel<u32, 1>, held: Held) {
+            let (task, send) = waiting(channel.send(1));
+            held.borrow_mut().push((task.clone(), send));
+            assert!(held.borrow().len() < 100, "the receiver never returns");
+            task.on_wake.replace(Some(Box::new(move || {
+                _ = channel.try_send(2);
+                add_send(channel, held);
+            })));
+        }
+        let ((channel, mut receiver), held) = (ends!(u32, 1), Held::default());
+        channel.try_send(0).unwrap();
+        (0..2).for_each(|_| add_send(channel, held.clone()));
+        assert_eq!(receiver.try_recv(), Ok(0));
+        let sends = held.take();
+        let woken = sends.iter().map(|(task, _)| task.was_woken());
+        assert!(woken.eq([true, true, false, false]));
+    }
+
+    #[test]
+    fn any_send_may_leave_while_the_sends_are_woken() {
+        for (waker, leaver) in (0..4).flat_map(|waker| (0..4).map(move |leaver| (waker, leaver))) {
+            let channel = fixed!(Channel<u32, 1>);
+            channel.try_send(0).unwrap();
+            let tasks = [(); 4].map(|()| Task::new());
+            let mut sends = [0; 4].map(|value| Box::pin(channel.send(value)));
+            for (task, send) in tasks.iter().zip(&mut sends) {
+                assert!(task.poll(send.as_mut()).is_pending());
+            }
+            let sends = Rc::new(RefCell::new(sends));
+            let held = sends.clone();
+            // A new send takes its memory, which shows up a pointer that was left to it.
+            let leave = move || held.borrow_mut()[leaver].set(channel.send(9));
+            tasks[waker].on_wake.replace(Some(Box::new(leave)));
+            assert_eq!(channel.lend_receiver().unwrap().try_recv(), Ok(0));
+            for (index, task) in tasks.iter().enumerate() {
+                let left_early = index == leaver && leaver > waker;
+                assert_eq!(
+                    (task.wakes.get(), task.held.get()),
+                    (usize::from(!left_early), 0)
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_waker_that_panics_keeps_no_other_send_asleep() {
+        let (channel, mut receiver) = ends!(u32, 1);
+        channel.try_send(0).unwrap();
+        let [(first, _first), (second, _second)] = [1, 2].map(|value| waiting(channel.send(value)));
+        first
+            .on_wake
+            .replace(Some(Box::new(|| panic!("on purpose"))));
+        assert!(catch_unwind(AssertUnwindSafe(|| receiver.try_recv())).is_err());
+        assert!(second.was_woken());
+    }
+
+    #[test]
+    fn a_channel_may_move_once_a_waiting_send_has_been_leaked() {
+        let channel = Box::new(Channel::<u32, 1>::new());
+        channel.try_send(0).unwrap();
+        let (leaked_task, leaked) = waiting(channel.send(1));
+        // Here a leak checker finds it.
+        static LEAKED: AtomicPtr<()> = AtomicPtr::new(std::ptr::null_mut());
+        LEAKED.store(std::ptr::from_ref(&*leaked).cast_mut().cast(), Relaxed);
+        std::mem::forget(leaked);
+
+        let unbox = |boxed: Box<_>| *boxed;
+        let moved: Channel<u32, 1> = unbox(channel);
+        let (task, mut send) = waiting(moved.send(2));
+        assert_eq!(moved.take_receiver().unwrap().try_recv(), Ok(0));
+        assert!(leaked_task.was_woken() && task.was_woken());
+        assert!(task.poll(send.as_mut()).is_ready());
+    }
+
+    #[test]
+    fn a_hundred_senders_wait_without_waking_one_another() {
+        let (channel, _receiver) = ends!(u32, 1);
+        channel.try_send(0).unwrap();
+        let mut sends = Vec::from_iter((0..100).map(|value| waiting(channel.send(value))));
+        for index in [0, 99, 1, 50, 50] {
             drop(sends.remove(index));
             sends.push(waiting(channel.send(9)));
             for (task, send) in &mut sends {
@@ -365,7 +626,8 @@ mod many_senders {
         assert_eq!(receiver.try_recv(), Ok(3));
     }
 
-    /// How many of 400 messages each of the senders gets through, if they run in a fixed order.
+    /// How many of 400 messages each of the senders gets through, if they run in a fixed order. It
+    /// also checks that a message costs no sender more than two polls.
     fn shares<const N: usize>(senders: usize, reversed: bool) -> Vec<usize> {
         let channel = &mpsc::Channel::<usize, N>::new();
         let mut receiver = channel.take_receiver().unwrap();
@@ -381,11 +643,12 @@ mod many_senders {
         let mut shares = vec![0; senders];
         for _ in 0..400 / N {
             (0..N).for_each(|_| shares[receiver.try_recv().unwrap()] += 1);
-            for _ in 0..3 {
+            for _ in 0..2 {
                 for (task, flood) in &mut tasks {
                     assert!(!task.was_woken() || task.poll(flood.as_mut()).is_pending());
                 }
             }
+            assert!(tasks.iter().all(|(task, _)| !task.was_woken()));
         }
         shares
     }
@@ -396,11 +659,13 @@ mod many_senders {
             for shares in [shares::<1>(4, reversed), shares::<4>(4, reversed)] {
                 assert!(shares.iter().all(|&share| share >= 10), "{shares:?}");
             }
+            let shares = shares::<1>(20, reversed);
+            assert!(shares.iter().all(|&share| share >= 9), "{shares:?}");
         }
     }
 
     #[test]
-    fn more_senders_than_places_all_get_through() {
+    fn twenty_waiting_senders_all_get_through() {
         let (channel, mut receiver) = ends!(u32, 1);
         channel.try_send(0).unwrap();
         let mut sends = Vec::from_iter((1..=20).map(|value| waiting(channel.send(value))));

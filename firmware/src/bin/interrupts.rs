@@ -9,6 +9,7 @@
 #![no_std]
 #![no_main]
 
+use core::future::poll_fn;
 use core::pin::{Pin, pin};
 use core::ptr;
 use core::sync::atomic::{Ordering::SeqCst, compiler_fence};
@@ -17,7 +18,7 @@ use cortex_m::peripheral::SYST;
 use cortex_m_rt::{entry, exception};
 use cortex_m_semihosting::hprintln;
 use portable_atomic::{AtomicBool, AtomicPtr, AtomicU8};
-use slipring_embedded::{TryPopError, TryPushError, mpsc, spsc};
+use slipring_embedded::{TryPopError, mpsc, spsc};
 use slipring_firmware::{start_ticks, succeed};
 
 /// Points to the `&mut dyn FnMut()` that the next tick runs, and is null once it has.
@@ -254,11 +255,61 @@ mod many {
         assert_eq!([receiver.try_recv(), receiver.try_recv()], [Ok(2), Ok(1)]);
     }
 
+    pub fn a_handler_wakes_the_senders_while_one_leaves(trial: &mut Trial<'_>) {
+        ends!(sender, receiver);
+        sender.try_send(0).unwrap();
+        let (mut leaving, mut staying) = (pin!(Some(sender.send(1))), pin!(sender.send(2)));
+        assert!(LOW.run(leaving.as_mut().as_pin_mut().unwrap()).is_pending());
+        assert!(HIGH.run(staying.as_mut()).is_pending());
+        let ((), first) = trial.race(|| leaving.set(None), || receiver.try_recv());
+        HIGH.finish(Poll::Pending, staying);
+        assert_eq!([first, receiver.try_recv()], [Ok(0), Ok(2)]);
+    }
+
+    pub fn a_sender_leaves_while_the_senders_are_woken(trial: &mut Trial<'_>) {
+        ends!(sender, receiver);
+        sender.try_send(0).unwrap();
+        let (mut first, mut last) = (pin!(sender.send(1)), pin!(sender.send(3)));
+        let mut leaving = pin!(Some(sender.send(2)));
+        assert!(HIGH.run(first.as_mut()).is_pending());
+        assert!(
+            HIGH.run(leaving.as_mut().as_pin_mut().unwrap())
+                .is_pending()
+        );
+        assert!(LOW.run(last.as_mut()).is_pending());
+        // Another send takes its memory, so a pointer to that would lead to the end of the list.
+        let handler = || {
+            leaving.set(Some(sender.send(4)));
+            _ = HIGH.run(leaving.as_mut().as_pin_mut().unwrap());
+        };
+        assert_eq!(trial.race(|| receiver.try_recv(), handler).0, Ok(0));
+        assert!(LOW.is_woken(), "a wake-up was lost");
+    }
+
+    pub fn a_handler_borrows_the_receiver_while_it_comes_back(trial: &mut Trial<'_>) {
+        let channel = mpsc::Channel::<u8, 1>::new();
+        let mut old = channel.lend_receiver().unwrap();
+        assert!(
+            LOW.run(pin!(poll_fn(|context| old.poll_recv(context))))
+                .is_pending()
+        );
+        let handler = || {
+            let mut new = channel.lend_receiver()?;
+            assert!(
+                HIGH.run(pin!(poll_fn(|context| new.poll_recv(context))))
+                    .is_pending()
+            );
+            Some(new)
+        };
+        let ((), new) = trial.race(|| drop(old), handler);
+        channel.try_send(7).unwrap();
+        assert!(new.is_none() || HIGH.is_woken(), "a wake-up was lost");
+    }
+
     pub fn a_handler_sends_while_room_is_made(trial: &mut Trial<'_>) {
         ends!(sender, receiver);
         sender.try_send(1).unwrap();
         let (first, sent) = trial.race(|| receiver.try_recv(), || sender.try_send(2));
-        trial.met_busy |= sent == Err(TryPushError::Busy(2));
         assert_eq!(
             (first, receiver.try_recv().ok()),
             (Ok(1), sent.ok().map(|()| 2))
@@ -295,12 +346,13 @@ fn main() -> ! {
         many::a_sender_interrupts_the_receiver_that_wakes_it,
         many::a_handler_sends_during_send,
         many::a_sender_interrupts_one_that_goes_to_sleep,
-    ];
-    let met_busy = sweep![
+        many::a_handler_wakes_the_senders_while_one_leaves,
+        many::a_sender_leaves_while_the_senders_are_woken,
+        many::a_handler_borrows_the_receiver_while_it_comes_back,
         many::a_handler_sends_while_room_is_made,
-        many::a_handler_receives_half_a_message,
     ];
-    assert_eq!(met_busy, [true; 2], "no interrupt landed inside a cell");
+    let met_busy = sweep![many::a_handler_receives_half_a_message];
+    assert_eq!(met_busy, [true], "no interrupt landed inside a cell");
     hprintln!("ok: no spin and no lost wake-up");
     succeed()
 }

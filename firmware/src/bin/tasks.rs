@@ -10,8 +10,9 @@
 //!                                                      collect -------+
 //! ```
 //!
-//! Every message is checked. Then the traffic stops, with tasks waiting to send and to receive, and
-//! no task may be polled until the timer ends the silence. The exit status is the verdict:
+//! Every message is checked. Next a crowd sends through one slot, half of it at a higher priority
+//! than the receiver. Then the traffic stops, with tasks waiting to send and to receive, and no task
+//! may be polled until the timer ends the silence. The exit status is the verdict:
 //!
 //! ```sh
 //! cargo run --release --bin tasks --target thumbv7m-none-eabi
@@ -26,7 +27,8 @@ use core::pin::pin;
 use cortex_m::interrupt::{self, InterruptNumber, Mutex};
 use cortex_m_rt::exception;
 use cortex_m_semihosting::hprintln;
-use embassy_executor::{InterruptExecutor, Spawner};
+use embassy_executor::{InterruptExecutor, SendSpawner, Spawner};
+use embassy_futures::{join::join_array, yield_now};
 use portable_atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use slipring_embedded::{mpsc, spsc};
 use slipring_firmware::{start_ticks, succeed};
@@ -43,6 +45,10 @@ const RELAY: u8 = WORKERS;
 const TIMER: u8 = RELAY + 1;
 const SOURCES: usize = TIMER as usize + 1;
 
+/// How many tasks of each priority are in the crowd, and how many messages each sends.
+const CROWD: usize = 16;
+const CROWD_MESSAGES: u32 = 20;
+
 struct Event {
     source: u8,
     number: u32,
@@ -51,6 +57,7 @@ struct Event {
 static SAMPLES: spsc::Channel<u32, 4> = spsc::Channel::new();
 static EVENTS: mpsc::Channel<Event, 3> = mpsc::Channel::new();
 static ORDERS: mpsc::Channel<u32, 1> = mpsc::Channel::new();
+static TURNSTILE: mpsc::Channel<Event, 1> = mpsc::Channel::new();
 static ALARM: mpsc::Channel<(), 1> = mpsc::Channel::new();
 
 /// Hands an end to the timer's handler, which takes it on its first run.
@@ -147,14 +154,28 @@ async fn obey() {
     .await
 }
 
-#[embassy_executor::task(pool_size = WORKERS as usize)]
-async fn work(source: u8, count: u32) {
+#[embassy_executor::task(pool_size = 2 * CROWD + WORKERS as usize)]
+async fn work(events: mpsc::Sender<'static, Event>, source: u8, count: u32) {
     counted(async {
         for number in 0..count {
-            EVENTS.send(Event { source, number }).await;
+            events.send(Event { source, number }).await;
         }
     })
     .await
+}
+
+/// Sends five events at once, from one task.
+#[embassy_executor::task]
+async fn send_five() {
+    let sends = [0, 1, 2, 3, 4].map(|number| EVENTS.send(Event { source: 0, number }));
+    counted(join_array(sends)).await;
+}
+
+/// Checks that `event` is the next of its source, and counts it.
+fn check(Event { source, number }: Event, next: &mut [u32]) {
+    let next = &mut next[usize::from(source)];
+    assert_eq!(number, *next, "source {source} is out of order");
+    *next += 1;
 }
 
 /// Checks that each source's events come once and in order, and returns how many came.
@@ -162,13 +183,7 @@ async fn collect(events: &mut mpsc::Receiver<'static, Event, 3>) -> u32 {
     let total = SOURCES as u32 * MESSAGES_EACH;
     let mut next = [0; SOURCES];
     for order in 0..total {
-        let Event { source, number } = events.recv().await;
-        assert_eq!(
-            number,
-            next[usize::from(source)],
-            "source {source} is out of order"
-        );
-        next[usize::from(source)] += 1;
+        check(events.recv().await, &mut next);
         ORDERS.send(order).await;
     }
     assert_eq!(next, [MESSAGES_EACH; SOURCES]);
@@ -177,17 +192,21 @@ async fn collect(events: &mut mpsc::Receiver<'static, Event, 3>) -> u32 {
     total
 }
 
-/// Gives the other tasks of this executor a turn.
-async fn yield_now() {
-    let mut yielded = false;
-    poll_fn(|context| {
-        if core::mem::replace(&mut yielded, true) {
-            return core::task::Poll::Ready(());
-        }
-        context.waker().wake_by_ref();
-        core::task::Poll::Pending
-    })
-    .await
+/// Spawns the crowd, in which each task sends `count` events.
+fn spawn_crowd(spawners: [SendSpawner; 2], count: u32) {
+    for source in 0..2 * CROWD {
+        let task = work(TURNSTILE.sender(), source as u8, count);
+        spawners[source % 2].spawn(task.unwrap());
+    }
+}
+
+/// Checks the crowd's events, each through a receiver that is lent anew.
+async fn collect_crowd() {
+    let mut next = [0; 2 * CROWD];
+    while next != [CROWD_MESSAGES; 2 * CROWD] {
+        check(TURNSTILE.lend_receiver().unwrap().recv().await, &mut next);
+    }
+    assert!(TURNSTILE.is_empty(), "an event came twice");
 }
 
 #[embassy_executor::main]
@@ -201,16 +220,23 @@ async fn main(spawner: Spawner) {
     let urgent = URGENT.start(UrgentInterrupt);
     urgent.spawn(relay(samples).unwrap());
     urgent.spawn(obey().unwrap());
-    (0..WORKERS).for_each(|source| spawner.spawn(work(source, MESSAGES_EACH).unwrap()));
+    (0..WORKERS)
+        .for_each(|source| spawner.spawn(work(EVENTS.sender(), source, MESSAGES_EACH).unwrap()));
     start_ticks(&mut chip.SYST, TICK_CYCLES);
 
     let total = collect(&mut EVENTS.take_receiver().unwrap()).await;
 
-    // New workers fill the channel, which nobody empties now, and all go to sleep on it.
-    (0..WORKERS).for_each(|source| spawner.spawn(work(source, u32::MAX).unwrap()));
+    let spawners = [spawner.make_send(), urgent];
+    spawn_crowd(spawners, CROWD_MESSAGES);
+    collect_crowd().await;
+
+    // New workers fill the channels, which nobody empties now, and all go to sleep on them.
+    (0..WORKERS).for_each(|source| spawner.spawn(work(EVENTS.sender(), source, u32::MAX).unwrap()));
+    spawn_crowd(spawners, u32::MAX);
+    spawner.spawn(send_five().unwrap());
     yield_now().await;
     yield_now().await;
-    assert!(EVENTS.is_full());
+    assert!(EVENTS.is_full() && TURNSTILE.is_full());
 
     // An executor with no task to poll waits for an event. This task is polled once to go to sleep,
     // and once when the alarm comes.
