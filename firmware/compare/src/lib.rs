@@ -1,12 +1,15 @@
-//! The program that `measure` weighs and traces. Each binary runs it over another channel.
+//! The programs that `measure` weighs and traces. Each binary runs one over another channel. The
+//! second is in [`senders`].
 //!
-//! A handler sends numbers to a task on embassy's executor, through room for 16 `u32`. There are two
-//! phases, each between calls of `measure_mark`:
+//! In the first, a handler sends numbers to a task on embassy's executor, through room for 16 `u32`.
+//! There are two phases, each between calls of `measure_mark`:
 //!
 //! 1. The task raises the interrupt and then receives, so nobody waits.
 //! 2. The task sleeps in `recv`, and is woken for each message.
 
 #![no_std]
+
+pub mod senders;
 
 use core::cell::UnsafeCell;
 use core::mem::MaybeUninit;
@@ -68,11 +71,19 @@ pub fn before_receiving(number: u32) {
     }
 }
 
+/// # Safety
+///
+/// It is called once.
+unsafe fn start_executor() -> &'static Executor {
+    static EXECUTOR: Owned<Executor> = Owned::new();
+    // SAFETY: the caller's promise. The context is the one that embassy gives its thread executor.
+    unsafe { EXECUTOR.set(Executor::new(usize::MAX as *mut ())) }
+}
+
 /// Runs the task, and raises an interrupt where an executor would go to sleep.
 pub fn run<S>(task: Result<SpawnToken<S>, embassy_executor::SpawnError>) -> ! {
-    static EXECUTOR: Owned<Executor> = Owned::new();
-    // SAFETY: this runs once. The context is the one that embassy gives its thread executor.
-    let executor = unsafe { &*EXECUTOR.set(Executor::new(usize::MAX as *mut ())) };
+    // SAFETY: a program runs once.
+    let executor = unsafe { start_executor() };
     let Ok(task) = task else { panic!() };
     executor.spawner().spawn(task);
     loop {

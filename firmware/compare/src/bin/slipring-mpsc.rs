@@ -1,4 +1,4 @@
-//! slipring-embedded's mpsc channel, with its default of four waiting senders.
+//! slipring-embedded's mpsc channel.
 
 #![no_std]
 #![no_main]
