@@ -1,4 +1,4 @@
-//! Promise 10, on long runs of many waiters, where one side is polled late.
+//! Promise 10, on long runs of many waiters.
 
 use crate::ends::{Kind, Operation, Permits, Shape, Side};
 use crate::executor::Executor;
@@ -8,19 +8,28 @@ use slipring_tests::promises::POLLS_PER_MESSAGE;
 
 const MESSAGES: usize = 400;
 
+/// How the woken tasks are polled.
+#[derive(Clone, Copy, Debug)]
+enum Order {
+    /// In the order of their waking, as on one thread. Every poll counts.
+    Fifo,
+    /// Each side gets up to so many rounds before the other runs, as if it had a thread of its own.
+    /// Tasks then keep watch, and the polls for which they wake themselves do not count.
+    Leads([usize; 2]),
+}
+
 /// Each end is a task of its own, which repeats one operation. None is a stream.
 #[derive(Debug)]
 pub struct Crowd {
     shape: Shape,
     sends: Vec<Operation>,
     receives: Vec<Operation>,
-    /// For each side, the most rounds of polls that it gets before the other side runs.
-    leads: [usize; 2],
+    order: Order,
     seed: u64,
 }
 
 impl Crowd {
-    pub fn random(seed: u64) -> Self {
+    pub fn random(seed: u64, on_one_thread: bool) -> Self {
         use Operation::*;
         let rng = &mut Rng::with_seed(seed);
         let capacity = rng.usize(..=3);
@@ -35,7 +44,10 @@ impl Crowd {
             shape: Shape::new(kind, Some(capacity), senders, receivers),
             sends: Vec::from_iter((0..rng.usize(1..=2)).map(|_| pick(rng, &sends))),
             receives: Vec::from_iter((0..2).map(|_| pick(rng, &[Single, Single, Batch]))),
-            leads: [(); 2].map(|()| pick(rng, &[1, 3, 30])),
+            order: match on_one_thread {
+                true => Order::Fifo,
+                false => Order::Leads([(); 2].map(|()| pick(rng, &[1, 3, 30]))),
+            },
             seed: rng.u64(..),
         }
     }
@@ -51,27 +63,55 @@ impl Crowd {
             };
             executor.start(end, pick(rng, operations), 2 * MESSAGES, end);
         }
-        let is_woken = |&task: &usize| executor.tasks[task].woken.get();
         let (mut polls, mut turns) = (0, 0);
-        while executor.journal.received() < MESSAGES {
-            for (side, lead) in [Side::Senders, Side::Receivers].into_iter().zip(self.leads) {
-                for _ in 0..rng.usize(1..=lead) {
-                    let mut woken = Vec::from_iter(shape.ends(side).filter(is_woken));
-                    rng.shuffle(&mut woken);
-                    woken.iter().for_each(|&task| executor.poll_task(task));
-                    // One that has woken itself again is taken for the end that keeps watch.
-                    polls += woken.len() - usize::from(woken.iter().any(is_woken));
-                }
-            }
+        while executor.journal.received.get() < MESSAGES {
+            polls += match self.order {
+                Order::Fifo => poll_first(&executor),
+                Order::Leads(leads) => poll_by_sides(&executor, leads, rng),
+            };
             turns += 1;
             if turns > 100 * MESSAGES {
-                return Err(format!("it stalls after {}", executor.journal.received()));
+                return Err(format!(
+                    "it stalls after {}",
+                    executor.journal.received.get()
+                ));
             }
         }
-        let messages = executor.journal.received();
+        let messages = executor.journal.received.get();
         if polls > POLLS_PER_MESSAGE * messages {
             return Err(format!("{polls} polls for {messages} messages"));
         }
         executor.journal.verdict()
     }
+}
+
+/// Polls the task that was woken first, and returns how many polls count.
+fn poll_first(executor: &Executor) -> usize {
+    let woken = executor
+        .tasks
+        .iter()
+        .enumerate()
+        .filter(|(_, task)| task.woken.get());
+    let Some((first, _)) = woken.min_by_key(|(_, task)| task.place.get()) else {
+        return 0;
+    };
+    executor.poll_task(first);
+    1
+}
+
+/// Gives each side some rounds, and returns how many polls count.
+fn poll_by_sides(executor: &Executor, leads: [usize; 2], rng: &mut Rng) -> usize {
+    let mut polls = 0;
+    for (side, lead) in [Side::Senders, Side::Receivers].into_iter().zip(leads) {
+        for _ in 0..rng.usize(1..=lead) {
+            let ends = executor.shape.ends(side);
+            let mut woken = Vec::from_iter(ends.filter(|&task| executor.tasks[task].woken.get()));
+            rng.shuffle(&mut woken);
+            for task in woken {
+                polls += usize::from(executor.tasks[task].woken_by_another.get());
+                executor.poll_task(task);
+            }
+        }
+    }
+    polls
 }

@@ -30,6 +30,10 @@ pub struct Task {
     /// Whether each poll gets a new waker, which `will_wake` takes for another task's.
     pub is_fickle: Cell<bool>,
     pub woken: Cell<bool>,
+    /// Whether it has been woken from outside its own poll.
+    pub woken_by_another: Cell<bool>,
+    /// Its place among the woken tasks: the lowest was woken first.
+    pub place: Cell<u64>,
     running: Cell<bool>,
 }
 
@@ -66,6 +70,7 @@ pub struct Executor {
     pub journal: Rc<Journal>,
     pub seats: Vec<Seat>,
     pub tasks: Vec<Task>,
+    places: Cell<u64>,
 }
 
 thread_local! {
@@ -81,7 +86,13 @@ impl Wake for TaskWaker {
             return;
         };
         let task = &executor.tasks[self.0];
-        task.woken.set(true);
+        if !task.woken.replace(true) {
+            executor.places.update(|places| places + 1);
+            task.place.set(executor.places.get());
+        }
+        if !task.running.get() {
+            task.woken_by_another.set(true);
+        }
         match task.on_wake.get() {
             OnWake::Poll if !task.running.get() => executor.poll_task(self.0),
             // A second panic during an unwind would abort.
@@ -109,6 +120,8 @@ impl Executor {
             on_wake: Cell::new(OnWake::Nothing),
             is_fickle: Cell::new(false),
             woken: Cell::new(false),
+            woken_by_another: Cell::new(false),
+            place: Cell::new(0),
             running: Cell::new(false),
         };
         let executor = Rc::new(Self {
@@ -116,6 +129,7 @@ impl Executor {
             seats: shape.open().into_iter().enumerate().map(seat).collect(),
             tasks: (0..tasks).map(task).collect(),
             journal,
+            places: Cell::new(0),
         });
         CURRENT.set(Rc::downgrade(&executor));
         executor
@@ -187,6 +201,7 @@ impl Executor {
 
     pub fn poll_task(&self, task: usize) {
         self.tasks[task].woken.set(false);
+        self.tasks[task].woken_by_another.set(false);
         self.tasks[task].running.set(true);
         for (end, seat) in self.seats.iter().enumerate() {
             if seat.task.get() == Some(task) {

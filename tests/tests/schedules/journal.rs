@@ -19,6 +19,8 @@ struct Fate {
 pub struct Journal {
     fates: RefCell<Vec<Fate>>,
     fault: RefCell<Option<String>>,
+    /// How many messages have been received.
+    pub received: Cell<usize>,
     /// The slots that permits hold.
     pub permits: Cell<usize>,
     /// Whether anything has been done that may disconnect the channel.
@@ -35,11 +37,6 @@ impl Journal {
 
     pub fn verdict(&self) -> Result<(), String> {
         self.fault.borrow().clone().map_or(Ok(()), Err)
-    }
-
-    pub fn received(&self) -> usize {
-        let fates = self.fates.borrow();
-        fates.iter().filter(|fate| fate.received).count()
     }
 
     /// Whether a message has left its sender's hands, and is in no receiver's.
@@ -121,6 +118,7 @@ impl Page {
             (self.journal).fail(format!("{} came after {earlier:?}", message.number));
         }
         self.journal.fates.borrow_mut()[message.number].received = true;
+        self.journal.received.update(|count| count + 1);
         self.moved();
     }
 

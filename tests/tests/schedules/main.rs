@@ -83,11 +83,21 @@ fn mpmc() {
     explore(Kind::Mpmc, 25_000);
 }
 
-#[test]
-#[ignore = "fails today"]
-fn crowds() {
-    search(100, |seed| {
-        let crowd = crowds::Crowd::random(seed);
+fn explore_crowds(on_one_thread: bool) {
+    search(80, |seed| {
+        let crowd = crowds::Crowd::random(seed, on_one_thread);
         crowd.judge().map_err(|fault| (fault, format!("{crowd:?}")))
     });
+}
+
+#[test]
+#[ignore = "fails today"]
+fn crowds_on_one_thread() {
+    explore_crowds(true);
+}
+
+#[test]
+#[ignore = "fails today"]
+fn crowds_with_a_side_that_runs_late() {
+    explore_crowds(false);
 }
