@@ -91,11 +91,12 @@ pub fn broadcast<C: Broadcast>(load: &Load) -> Sample {
 }
 
 fn blocks<C: Broadcast, M: Shared>(&load: &Load, size: u64) -> Sample {
-    let (tx, _) = C::open::<M>(load.capacity);
+    let (tx, first) = C::open::<M>(load.capacity);
+    let mut receivers = vec![first];
+    receivers.resize_with(load.receivers as usize, || C::subscribe(&tx));
     let (finished, all_finished) = (Arc::new(AtomicU64::new(0)), Arc::new(Notify::new()));
     let mut tasks = Vec::new();
-    for _ in 0..load.receivers {
-        let mut rx = C::subscribe(&tx);
+    for mut rx in receivers {
         let (finished, all_finished) = (finished.clone(), all_finished.clone());
         tasks.push(task(async move {
             for block in 0..load.count / size {
