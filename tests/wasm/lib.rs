@@ -1,5 +1,8 @@
 //! What must work on `wasm32-unknown-unknown`, where reading the clock or sleeping panics.
-//! `.ci/wasm` builds this, and `run.mjs` calls each test.
+//! `.ci/wasm` builds this with and without threads, and `run.mjs` calls each test.
+
+#[cfg(feature = "threads")]
+mod threads;
 
 use slipring_sync::{select, select_biased};
 use std::pin::pin;
@@ -41,6 +44,16 @@ export! {
     blocking_spsc_recv_after_the_sender_is_gone,
     select_with_a_bare_default,
     select_with_a_ready_arm,
+}
+
+#[cfg(feature = "threads")]
+use threads::*;
+#[cfg(feature = "threads")]
+export! {
+    the_main_thread_tries_to_receive,
+    the_main_thread_tries_to_send_to_workers_that_sleep,
+    the_main_thread_awaits_workers,
+    the_main_thread_selects_with_a_default,
 }
 
 fn raw_queues() {
