@@ -48,6 +48,8 @@ twins! {
     permit_of_rc_is_not_sent: "fn send<T: Send>() {} send::<slipring_async::mpmc::Permit<'static, ", "std::cell::Cell<u8>" | "std::rc::Rc<u8>", ">>();";
     permit_lifetime_is_not_shortened: "use slipring_async::mpmc::Permit; fn f<'a>(permit: Permit<'a, &'static u8>) -> Permit<'a, &", "'static" | "'a", " u8> { permit }";
     single_sender_has_one_permit: "let (mut tx, _rx) = slipring_async::", "mpsc" | "spsc", "::bounded::<u8>(2); let _both = (tx.try_reserve(), tx.try_reserve());";
+    only_a_receiver_meets_a_sender: "use slipring_core::channel::{*, shared::*}; let (_tx, mut _rx) = channel::<u8, One>(Capacity::Bounded(0), Users::Threads).unwrap(); ", "_rx.handle().inbox()" | "_tx.handle().outbox()", ".unwrap().side().meet(&mut None);";
+    nothing_is_taken_beside_a_peek: "use slipring_core::channel::{*, shared::*}; let (_tx, mut rx) = channel::<u8, One>(Capacity::Bounded(0), Users::Threads).unwrap(); let side = rx.handle().inbox().unwrap().side(); ", "side.meet(&mut None); rx.peek();" | "let front = rx.peek(); side.meet(&mut None); front.unwrap();", "";
     select_has_one_default: "let (_tx, rx) = slipring_sync::mpmc::bounded::<u8>(1); slipring_sync::select! { recv(rx) -> _ => (), ", "" | "default => (),", " default => (), }";
     select_takes_receivers: "let (_tx, _rx) = slipring_sync::mpmc::bounded::<u8>(1); slipring_sync::select! { recv(", "_rx" | "_tx", ") -> _ => (), }";
 }

@@ -1,7 +1,11 @@
 //! tokio's cooperative budget, which makes a task whose ends are always ready yield now and then.
 //!
-//! To charge tokio for each message would make a flood several times slower. So a thread buys credit
-//! for many operations at once, at a price that rises with the time that the last ones took.
+//! To charge tokio for each message would make a flood several times slower. So a thread has credit
+//! for many operations. Once that is spent, it pays for the time that they took, out of the budget of
+//! the task that is running, and gets more.
+//!
+//! An operation is held up only if its task has no budget at all. Worst case: a task that works 10 µs
+//! for each operation makes 256 of them in one poll. A quicker one keeps its worker for 0.3 ms.
 
 use core::task::{Context, Poll};
 
@@ -17,42 +21,98 @@ pub(crate) enum Cost {
 #[cfg(feature = "tokio")]
 mod credit {
     use core::cell::Cell;
-    use core::task::{Context, Poll, ready};
-    use slipring_core::channel::HAS_CLOCK;
+    use core::task::{Context, Poll, Waker};
+    use core::time::Duration;
+    use slipring_core::channel::wait::HAS_CLOCK;
     use std::time::Instant;
+    use tokio::task::coop;
 
-    /// A slow task yields at its third purchase, which must come within 256 operations. The number
-    /// is odd so that yields do not fall in step with a capacity, which keeps two busy tasks on one
-    /// worker.
-    const CREDIT: u16 = 83;
-    /// In tokio's units, of which a task has 128 for each poll. The time may have passed in other
-    /// tasks, so one purchase never takes all.
-    const LOWEST_PRICE: u128 = 3;
-    const HIGHEST_PRICE: u128 = 64;
-    const NANOS_PER_UNIT: u128 = 4096;
+    // The credits are odd so that yields do not fall in step with a capacity, which keeps two busy
+    // tasks on one worker.
+    /// The credit while operations are quick. Up to 13 slow ones can pass for quick, and these and
+    /// those of a `PROBE` follow, which makes 255.
+    const LONG: u8 = 223;
+    /// The credit after a long one that was slow. It shows whether the task is, or was only idle.
+    const PROBE: u8 = 19;
+    /// The credit while operations are slow.
+    const SHORT: u8 = 111;
+
+    /// The time that one unit of tokio's budget buys. A task has 128 for each poll.
+    const UNIT: Duration = Duration::from_micros(2);
+    /// Less than this is left for the next payment.
+    const LOWEST_PRICE: u32 = 8;
+    /// The time may have passed in other tasks, so one payment never takes a whole budget.
+    const HIGHEST_PRICE: u32 = 64;
 
     std::thread_local! {
         pub(super) static LEFT: Cell<i32> = const { Cell::new(0) };
-        static BOUGHT_AT: Cell<Option<Instant>> = const { Cell::new(None) };
+        static GRANTED: Cell<u8> = const { Cell::new(0) };
+        static PAID_UNTIL: Cell<Option<Instant>> = const { Cell::new(None) };
     }
 
+    /// Pays for the credit that has been spent. There is no new credit if the task must yield.
     #[cold]
-    pub(super) fn buy(cx: &mut Context<'_>) -> Poll<()> {
-        let now = HAS_CLOCK.then(Instant::now);
-        let elapsed = now
-            .zip(BOUGHT_AT.replace(now))
-            .map(|(now, then)| now - then);
-        let price = elapsed.map_or(HIGHEST_PRICE, |time| time.as_nanos() / NANOS_PER_UNIT);
-        for _ in 0..price.clamp(LOWEST_PRICE, HIGHEST_PRICE) as u8 {
-            ready!(tokio::task::coop::poll_proceed(cx)).made_progress();
+    #[inline(never)]
+    pub(super) fn renew() {
+        let credit = settle();
+        GRANTED.set(credit);
+        LEFT.set(credit.into());
+        crate::spin::note_operations(credit.into());
+    }
+
+    fn settle() -> u8 {
+        if !HAS_CLOCK {
+            return pay(HIGHEST_PRICE, SHORT);
         }
-        LEFT.set(CREDIT.into());
-        crate::spin::note_operations(CREDIT);
-        Poll::Ready(())
+        let now = Instant::now();
+        let unpaid = PAID_UNTIL.get().map(|paid_until| now - paid_until);
+        if unpaid.is_some_and(|time| time < UNIT * LOWEST_PRICE) && coop::has_budget_remaining() {
+            return LONG;
+        }
+        // Under a paused clock each operation costs one unit, as with tokio's own channels. So the
+        // order of tasks depends neither on real time, nor on what this thread has run before.
+        if is_clock_paused() {
+            PAID_UNTIL.set(None);
+            return pay(1, 0);
+        }
+        PAID_UNTIL.set(Some(now));
+        match unpaid {
+            None => pay(1, LONG),
+            Some(time) if time < UNIT * HIGHEST_PRICE => {
+                pay(time.subsec_nanos() / UNIT.subsec_nanos(), LONG)
+            }
+            Some(_) if GRANTED.get() == LONG => pay(HIGHEST_PRICE, PROBE),
+            Some(_) => pay(HIGHEST_PRICE, SHORT),
+        }
+    }
+
+    /// Pays as much of `price` as the task has, and returns `credit` if any budget is left.
+    fn pay(price: u32, credit: u8) -> u8 {
+        let mut cx = Context::from_waker(Waker::noop());
+        for _ in 0..price {
+            if !coop::has_budget_remaining() {
+                break;
+            }
+            if let Poll::Ready(unit) = coop::poll_proceed(&mut cx) {
+                unit.made_progress();
+            }
+        }
+        if coop::has_budget_remaining() {
+            credit
+        } else {
+            0
+        }
+    }
+
+    /// A coarse clock that runs may seem paused for a moment, which costs only speed.
+    fn is_clock_paused() -> bool {
+        // With `test-util`, tokio's clock panics once the thread's runtime context has been destroyed.
+        tokio::runtime::Handle::try_current().is_ok()
+            && tokio::time::Instant::now() == tokio::time::Instant::now()
     }
 }
 
-/// Whether an operation may be attempted.
+/// Whether an operation may be attempted without asking tokio.
 #[inline]
 pub(crate) fn has_credit() -> bool {
     #[cfg(feature = "tokio")]
@@ -61,20 +121,27 @@ pub(crate) fn has_credit() -> bool {
     true
 }
 
-/// Buys credit if there is none. Pending if the task must yield first.
+/// Pending if the task must yield before an operation.
 #[inline]
 #[cfg_attr(not(feature = "tokio"), allow(unused_variables))]
 pub(crate) fn poll_proceed(cx: &mut Context<'_>) -> Poll<()> {
     #[cfg(feature = "tokio")]
-    if !has_credit() {
-        return credit::buy(cx);
+    if !has_credit() && !tokio::task::coop::has_budget_remaining() {
+        return tokio::task::coop::poll_proceed(cx).map(drop);
     }
     Poll::Ready(())
 }
 
+/// Follows an operation that has completed.
 #[inline]
 #[cfg_attr(not(feature = "tokio"), allow(unused_variables))]
 pub(crate) fn spend(cost: Cost) {
     #[cfg(feature = "tokio")]
-    credit::LEFT.with(|left| left.set(left.get().wrapping_sub(cost as i32)));
+    {
+        let left = credit::LEFT.get().wrapping_sub(cost as i32);
+        credit::LEFT.set(left);
+        if left <= 0 {
+            credit::renew();
+        }
+    }
 }

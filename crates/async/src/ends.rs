@@ -3,10 +3,12 @@
 /// Defines `Sender` and `Receiver`. The arguments are how each is borrowed.
 macro_rules! ends {
     ($topology:ident, $SenderRef:ty, $ReceiverRef:ty) => {
+        use crate::wait::Cause;
         use alloc::vec::Vec;
         use core::pin::Pin;
         use core::task::{Context, Poll, ready};
-        use slipring_core::channel::{Role, Sending, Users, Waiting};
+        use slipring_core::channel::wait::Role;
+        use slipring_core::channel::{End, Sending, Users, Waiting};
 
         const USERS: Users = Users::Tasks;
 
@@ -101,7 +103,7 @@ macro_rules! ends {
             ///
             /// Dropping the future changes nothing.
             pub async fn closed(self: $SenderRef) {
-                crate::wait::closed(self.end.handle()).await;
+                crate::wait::closed(self.end.handle().port()).await;
             }
         }
 
@@ -195,8 +197,8 @@ macro_rules! ends {
             /// A poll that is pending has taken nothing.
             #[inline]
             pub fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<T, RecvError>> {
-                self.end
-                    .resume(|end, waiter| crate::recv::poll_recv(end, waiter, cx))
+                let (mut end, waiter) = self.end.resume();
+                crate::recv::poll_recv(&mut end, waiter, cx, Cause::Failed)
             }
 
             /// Polls for what [`recv_many`](Self::recv_many) gives. It waits as
@@ -224,9 +226,8 @@ macro_rules! ends {
                 messages: &mut Vec<T>,
                 limit: usize,
             ) -> Poll<Result<usize, RecvError>> {
-                self.end.resume(|end, waiter| {
-                    crate::recv::poll_recv_many(end, waiter, cx, messages, limit)
-                })
+                let (mut end, waiter) = self.end.resume();
+                crate::recv::poll_recv_many(&mut end, waiter, cx, messages, limit)
             }
         }
 

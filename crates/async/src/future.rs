@@ -64,7 +64,8 @@ macro_rules! futures {
                 if *done {
                     return Poll::Pending;
                 }
-                let received = crate::recv::poll_recv(&mut waiting.end, &mut waiting.waiter, cx);
+                let Waiting { end, waiter } = waiting;
+                let received = crate::recv::poll_recv(end, waiter, cx, Cause::Failed);
                 *done = received.is_ready();
                 received
             }

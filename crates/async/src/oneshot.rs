@@ -8,11 +8,13 @@
 //! # });
 //! ```
 
+use crate::wait::Cause;
 #[doc(no_inline)]
 pub use crate::{RecvError, RecvTimeoutError, SendError, TryRecvError};
 use core::pin::Pin;
 use core::task::{Context, Poll};
-use slipring_core::channel::{Role, Waiter, oneshot as topology};
+use slipring_core::channel::oneshot as topology;
+use slipring_core::channel::wait::{Role, Waiter};
 
 /// The line of an example that makes a channel.
 macro_rules! open {
@@ -40,7 +42,7 @@ impl<T> Sender<T> {
     /// Dropping the future changes nothing.
     #[doc(alias = "cancellation")]
     pub async fn closed(&mut self) {
-        crate::wait::closed(&mut self.end).await;
+        crate::wait::closed(self.end.port()).await;
     }
 }
 
@@ -98,7 +100,9 @@ impl<T> Future for Receiver<T> {
         let Some(waiter) = kept else {
             return Poll::Pending;
         };
-        let received = crate::recv::poll_recv(&mut end.handle(), waiter, cx);
+        // Where there are replies there are many clients, whom a spin would hold up.
+        let cause = Cause::FailedWithoutSpin;
+        let received = crate::recv::poll_recv(&mut end.handle(), waiter, cx, cause);
         if received.is_ready() {
             *kept = None;
         }
@@ -108,6 +112,6 @@ impl<T> Future for Receiver<T> {
 
 impl<T> futures_core::FusedFuture for Receiver<T> {
     fn is_terminated(&self) -> bool {
-        self.waiter.is_none()
+        self.waiter.is_none() || self.end.is_taken()
     }
 }

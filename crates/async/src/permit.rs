@@ -151,7 +151,7 @@ macro_rules! shared_permits {
                 count: usize,
             ) -> Result<PermitIterator<'_, T>, SendError<()>> {
                 let end = self.end.room_handle(count).ok_or(SendError(()))?;
-                crate::send::reserve(end, Role::Observer, count).await?;
+                crate::send::reserve(end, Role::Overtaker, count).await?;
                 Ok(PermitIterator {
                     sender: self,
                     count,

@@ -5,8 +5,9 @@ use crate::spsc::{Receiver, Sender};
 use crate::wait::poll;
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
+use slipring_core::channel::some;
 use slipring_core::channel::spsc::RecvHandle;
-use slipring_core::channel::{Role, Waiter, some};
+use slipring_core::channel::wait::{Role, Waiter};
 use std::io::{ErrorKind, Result};
 
 impl Sender<u8> {
@@ -48,6 +49,7 @@ impl Receiver<u8> {
     /// # });
     /// ```
     pub fn into_reader(self) -> Reader {
+        self.end.note_pipe();
         Reader {
             receiver: self,
             filled: false,
@@ -92,9 +94,9 @@ impl Reader {
         cx: &mut Context<'_>,
         mut attempt: impl FnMut(&mut RecvHandle<'_, u8>) -> usize,
     ) -> Poll<usize> {
-        (self.receiver.end)
-            .resume(|end, waiter| poll(end, waiter, cx, Cost::Bytes, |end| some(attempt(end))))
-            .map(|count| count.unwrap_or(0))
+        let (mut end, waiter) = self.receiver.end.resume();
+        let found = poll(&mut end, waiter, cx, Cost::Bytes, |end| some(attempt(end)));
+        found.map(|count| count.unwrap_or(0))
     }
 }
 
@@ -151,7 +153,7 @@ impl futures_io::AsyncBufRead for Reader {
         // Some callers poll twice, and panic if the budget makes the second poll pending.
         if !reader.filled {
             // If the writer is gone the front stays empty, which is the end of the file.
-            ready!(reader.poll_some(cx, |end| end.front().len()));
+            ready!(reader.poll_some(cx, |end| end.fill()));
             reader.filled = true;
         }
         Poll::Ready(Ok(reader.receiver.end.front()))

@@ -1,30 +1,36 @@
 //! Receiving in a task.
 
 use crate::RecvError;
-use crate::budget::{self, Cost};
-use crate::wait::{poll, wait};
+use crate::budget::Cost;
+use crate::wait::{Cause, Step, complete, may_attempt, poll, wait};
 use alloc::vec::Vec;
 use core::task::{Context, Poll, ready};
-use slipring_core::channel::{Receives, ReceivesMany, Role, Waiter, Waiting, some};
+use slipring_core::channel::wait::{Role, Waiter};
+use slipring_core::channel::{Receives, ReceivesMany, Waiting, some};
 
-/// The loop of [`poll`], spelled out since a closure would keep it from being inlined.
+/// The loop of [`poll`], spelled out since a closure would keep it from being inlined. `on_failure`
+/// says whether the task may spin.
 #[inline(always)]
 pub(crate) fn poll_recv<H: Receives>(
     end: &mut H,
     waiter: &mut Waiter,
     cx: &mut Context<'_>,
+    on_failure: Cause,
 ) -> Poll<Result<H::Item, RecvError>> {
+    let mut cause = Cause::NotAdmitted;
+    let mut is_admitted = may_attempt(end, waiter);
     loop {
-        if budget::has_credit() && waiter.admit(end) {
+        if is_admitted {
             if let Some(message) = end.take() {
-                waiter.finish(end);
-                budget::spend(Cost::Message);
+                complete(end, waiter, Cost::Message);
                 return Poll::Ready(Ok(message));
             }
+            cause = on_failure;
         }
-        if ready!(wait(end, waiter, cx)).is_break() {
+        if ready!(wait(end, waiter, cx, cause)) == Step::Over {
             return Poll::Ready(Err(RecvError));
         }
+        is_admitted = true;
     }
 }
 

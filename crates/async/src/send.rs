@@ -2,12 +2,12 @@
 
 use crate::SendError;
 use crate::budget::{self, Cost};
-use crate::wait::{follow, poll, wait};
+use crate::wait::{Cause, Step, complete, follow, may_attempt, poll, wait};
 use alloc::vec::Vec;
 use core::future::poll_fn;
-use core::ops::ControlFlow;
 use core::task::{Context, Poll, ready};
-use slipring_core::channel::{Reserves, Role, Sending, SendingMany, Sends, Waiter, Waiting, some};
+use slipring_core::channel::wait::{Next, Role, Waiter};
+use slipring_core::channel::{Reserves, Sending, SendingMany, Sends, Waiting, some};
 
 /// Whether a send has nothing left to do. At capacity 0 a waiting one has no message in its slot.
 #[inline]
@@ -23,31 +23,46 @@ pub(crate) fn poll_send<H: Sends>(
     slot: &mut Option<H::Item>,
     cx: &mut Context<'_>,
 ) -> Poll<Result<(), SendError<H::Item>>> {
+    let mut cause = Cause::NotAdmitted;
+    let mut is_admitted = may_attempt(end, waiter);
     loop {
-        if budget::has_credit() && waiter.admit(end) && end.offer(slot) {
-            waiter.finish(end);
-            budget::spend(Cost::Message);
-            return Poll::Ready(Ok(()));
+        if is_admitted {
+            if end.offer(slot) {
+                complete(end, waiter, Cost::Message);
+                return Poll::Ready(Ok(()));
+            }
+            cause = Cause::Failed;
         }
-        if ready!(wait_to_send(end, waiter, slot, cx)).is_break() {
+        if ready!(wait_to_send(end, waiter, slot, cx, cause)) == Step::Over {
             return Poll::Ready(slot.take().map(SendError).map_or(Ok(()), Err));
         }
+        is_admitted = true;
     }
 }
 
 #[cold]
 #[inline(never)]
 fn wait_to_send<H: Sends>(
-    end: &mut H,
+    end: &H,
     waiter: &mut Waiter,
     slot: &mut Option<H::Item>,
     cx: &mut Context<'_>,
-) -> Poll<ControlFlow<()>> {
-    if end.rendezvous().is_none() {
-        return wait(end, waiter, cx);
+    cause: Cause,
+) -> Poll<Step> {
+    if let Some(outbox) = end.outbox() {
+        ready!(budget::poll_proceed(cx));
+        let next = outbox.send(waiter, slot, cx.waker());
+        if next == Next::Watch {
+            outbox.side().count_look();
+        }
+        return follow(next, waiter, cx);
     }
-    ready!(budget::poll_proceed(cx));
-    follow(waiter.meet(end, slot, cx.waker()), waiter, cx)
+    if slot.is_none() {
+        // An earlier poll has sent the message, and then another waiter's waker has panicked.
+        complete(end, waiter, Cost::Message);
+        return Poll::Ready(Step::Over);
+    }
+    wait(end, waiter, cx, cause)
 }
 
 pub(crate) async fn send_many<H: Sends>(
@@ -61,7 +76,7 @@ pub(crate) async fn send_many<H: Sends>(
         message,
     } = one;
     while !batch.is_empty() {
-        if end.rendezvous().is_some() {
+        if end.outbox().is_some() {
             *message = batch.pop_front();
             if let Err(SendError(back)) = poll_fn(|cx| poll_send(end, waiter, message, cx)).await {
                 batch.push_front(back);
@@ -98,7 +113,7 @@ pub(crate) async fn reserve<H: Reserves>(
     role: Role,
     count: usize,
 ) -> Result<(), SendError<()>> {
-    if end.rendezvous().is_some() {
+    if end.outbox().is_some() {
         return Err(SendError(()));
     }
     let Reserving { waiting, held } = &mut Reserving {

@@ -4,7 +4,8 @@ use crate::budget::{self, Cost};
 use crate::send::{is_done, poll_send};
 use crate::{SendError, TrySendError};
 use core::task::{Context, Poll, ready};
-use slipring_core::channel::{Role, Sends, Waiter, try_send};
+use slipring_core::channel::wait::{Role, Waiter};
+use slipring_core::channel::{Sends, try_send, withdraw};
 
 /// The send of the one message that a sink may hold.
 pub(crate) struct Held<T> {
@@ -39,9 +40,10 @@ impl<T> Held<T> {
             "`start_send` was called before `poll_ready` was ready"
         );
         budget::spend(Cost::Message);
-        let sent = match Waiter::may_start(&end) {
-            true => try_send(end, message),
-            false => Err(TrySendError::Full(message)),
+        let sent = if end.is_contested() {
+            Err(TrySendError::Full(message))
+        } else {
+            try_send(end, message)
         };
         match sent {
             Ok(()) => {}
@@ -63,8 +65,8 @@ impl<T> Held<T> {
         poll_send(&mut end, &mut self.waiter, &mut self.message, cx)
     }
 
-    pub(crate) fn withdraw(&mut self, mut end: impl Sends<Item = T>) {
-        self.waiter.withdraw(&mut end, &mut self.message);
+    pub(crate) fn withdraw(&mut self, end: impl Sends<Item = T>) {
+        withdraw(&end, &mut self.waiter, &mut self.message);
     }
 }
 

@@ -5,7 +5,7 @@
 //! up. Each thread learns which is so.
 
 use core::cell::Cell;
-use slipring_core::channel::{SPINS, spin};
+use slipring_core::channel::wait::{SPINS, spin};
 
 /// After each spin in vain, twice as many waits and operations pass without one, up to this many.
 const LONGEST_CALM: u16 = 4096;

@@ -1,11 +1,44 @@
 //! The one poll loop, which serves every future, stream, sink and pipe: attempt, enlist, look again.
+//!
+//! Only the attempt knows the message type. All else is behind one cold exit, [`wait`].
 
 use crate::budget::{self, Cost};
-#[cfg(feature = "std")]
-use crate::spin;
-use core::ops::ControlFlow::{self, Break, Continue};
 use core::task::{Context, Poll, ready};
-use slipring_core::channel::{Backoff, End, Next, Role, Waiter, Waiting};
+use slipring_core::channel::wait::{Next, Port, Role, Waiter};
+use slipring_core::channel::{Backoff, End};
+
+/// What a poll does after its cold exit, unless it is pending.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Step {
+    Attempt,
+    /// The channel is disconnected, or a receiver has taken the message at capacity 0.
+    Over,
+}
+
+/// Why a poll takes its cold exit.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Cause {
+    /// It has not attempted, since [`may_attempt`] was false.
+    NotAdmitted,
+    Failed,
+    /// The same, where a spin would not pay.
+    FailedWithoutSpin,
+}
+
+/// Whether an attempt needs nobody's leave.
+#[inline(always)]
+pub(crate) fn may_attempt(end: &impl End, waiter: &Waiter) -> bool {
+    budget::has_credit() && !waiter.is_listed() && !end.is_contested()
+}
+
+/// Follows an attempt that has succeeded.
+#[inline(always)]
+pub(crate) fn complete(end: &impl End, waiter: &mut Waiter, cost: Cost) {
+    if waiter.has_waited() {
+        waiter.finish(&end.port());
+    }
+    budget::spend(cost);
+}
 
 /// Polls `attempt`. It gives `None` if the channel is disconnected.
 #[inline]
@@ -16,71 +49,109 @@ pub(crate) fn poll<H: End, R>(
     cost: Cost,
     mut attempt: impl FnMut(&mut H) -> Option<R>,
 ) -> Poll<Option<R>> {
+    let mut cause = Cause::NotAdmitted;
+    let mut is_admitted = may_attempt(end, waiter);
     loop {
-        if budget::has_credit() {
-            if let Some(result) = waiter.attempt(end, |end| attempt(end)) {
-                budget::spend(cost);
+        if is_admitted {
+            if let Some(result) = attempt(end) {
+                complete(end, waiter, cost);
                 return Poll::Ready(Some(result));
             }
+            cause = Cause::Failed;
         }
-        if ready!(wait(end, waiter, cx)).is_break() {
+        if ready!(wait(end, waiter, cx, cause)) == Step::Over {
             return Poll::Ready(None);
         }
+        is_admitted = true;
     }
 }
 
-/// Follows an attempt that has failed, or that had no credit. It breaks if the channel is disconnected.
+/// The cold exit.
 #[cold]
 #[inline(never)]
 pub(crate) fn wait(
-    end: &mut impl End,
+    end: &impl End,
     waiter: &mut Waiter,
     cx: &mut Context<'_>,
-) -> Poll<ControlFlow<()>> {
-    if !budget::has_credit() {
-        return budget::poll_proceed(cx).map(Continue);
+    cause: Cause,
+) -> Poll<Step> {
+    wait_at(&end.port(), &|| end.looks_ready(), waiter, cx, cause)
+}
+
+#[inline(never)]
+#[cfg_attr(not(feature = "std"), allow(unused_variables))]
+fn wait_at(
+    port: &impl Port,
+    looks_ready: &dyn Fn() -> bool,
+    waiter: &mut Waiter,
+    cx: &mut Context<'_>,
+    cause: Cause,
+) -> Poll<Step> {
+    let mut may_be_ready = cause == Cause::NotAdmitted;
+    if may_be_ready {
+        ready!(budget::poll_proceed(cx));
     }
     // Without `std` the other side is unlikely to have a core of its own.
     #[cfg(feature = "std")]
-    if waiter.is_fresh()
-        && end.is_worth_a_spin()
-        && spin::is_due()
-        && spin::try_spin(|| end.looks_ready())
-    {
-        return Poll::Ready(Continue(()));
+    if cause == Cause::Failed && !waiter.has_waited() && crate::spin::is_due() {
+        may_be_ready = crate::spin::try_spin(looks_ready);
     }
-    follow(waiter.sleep(end, cx.waker()), waiter, cx)
+    let waker = cx.waker();
+    loop {
+        if may_be_ready && waiter.admit(port, Some(waker)) {
+            return Poll::Ready(Step::Attempt);
+        }
+        let next = if waiter.keep_watch(port, waker) {
+            Next::Watch
+        } else {
+            waiter.sleep(port, waker)
+        };
+        if next == Next::Disconnected {
+            waiter.leave(port);
+        }
+        if next != Next::Retry || waiter.backoff.has_napped() {
+            return follow(next, waiter, cx);
+        }
+        waiter.backoff.snooze();
+        may_be_ready = true;
+    }
 }
 
-/// Does what the channel says is next. It breaks if the operation is over.
+/// Ends a poll as the channel says.
 #[inline]
-pub(crate) fn follow(
-    next: Next,
-    waiter: &mut Waiter,
-    cx: &mut Context<'_>,
-) -> Poll<ControlFlow<()>> {
+pub(crate) fn follow(next: Next, waiter: &mut Waiter, cx: &Context<'_>) -> Poll<Step> {
+    waiter.backoff = Backoff::NEW;
     match next {
-        Next::Retry if !waiter.backoff.has_napped() => {
-            waiter.backoff.snooze();
-            return Poll::Ready(Continue(()));
-        }
+        Next::Sleep => {}
         Next::Done | Next::Disconnected => {
             budget::spend(Cost::Message);
-            return Poll::Ready(Break(()));
+            return Poll::Ready(Step::Over);
         }
-        Next::Retry | Next::Yield => cx.waker().wake_by_ref(),
-        Next::Sleep => {}
+        Next::Retry | Next::Watch | Next::Nap => cx.waker().wake_by_ref(),
     }
-    waiter.backoff = Backoff::NEW;
     Poll::Pending
 }
 
+/// Polls until the channel is disconnected. The waiter's role is [`Role::Closed`].
+pub(crate) fn poll_closed(port: &impl Port, waiter: &mut Waiter, cx: &mut Context<'_>) -> Poll<()> {
+    ready!(budget::poll_proceed(cx));
+    if !waiter.poll_closed(port, cx.waker()) {
+        return Poll::Pending;
+    }
+    budget::spend(Cost::Message);
+    Poll::Ready(())
+}
+
 /// Waits until the channel is disconnected.
-pub(crate) async fn closed(end: impl End) {
-    let Waiting { end, waiter } = &mut Waiting::new(end, Role::Watcher);
-    core::future::poll_fn(|cx| {
-        ready!(budget::poll_proceed(cx));
-        follow(waiter.watch(end, cx.waker()), waiter, cx).map(drop)
-    })
-    .await;
+pub(crate) async fn closed<P: Port>(port: P) {
+    struct Closing<P: Port>(P, Waiter);
+
+    impl<P: Port> Drop for Closing<P> {
+        fn drop(&mut self) {
+            self.1.leave(&self.0);
+        }
+    }
+
+    let Closing(port, waiter) = &mut Closing(port, Waiter::new(Role::Closed));
+    core::future::poll_fn(|cx| poll_closed(port, waiter, cx)).await;
 }

@@ -4,9 +4,10 @@
 macro_rules! ends {
     ($SenderRef:ty, $ReceiverRef:ty) => {
         use crate::Wait;
-        use crate::select::{Outcome, RecvArm, SendArm, sealed};
+        use crate::select::{Outcome, RecvArm, SendArm, Sending, sealed};
         use crate::wait::Limit;
-        use slipring_core::channel::{Reserves, Users};
+        use slipring_core::channel::Users;
+        use slipring_core::channel::wait::Role;
         use std::time::{Duration, Instant};
 
         const USERS: Users = Users::Threads;
@@ -108,7 +109,7 @@ macro_rules! ends {
             }
 
             #[doc(hidden)]
-            pub fn __select_on_slipring_sender(self: $SenderRef) -> SendArm<SendHandle<'_, T>> {
+            pub fn __select_on_slipring_sender(self: $SenderRef) -> SendArm<'_, SendHandle<'_, T>> {
                 SendArm::new(self.end.handle(), self.wait)
             }
         }
@@ -198,8 +199,10 @@ macro_rules! ends {
             }
 
             #[doc(hidden)]
-            pub fn __select_on_slipring_receiver(self: $ReceiverRef) -> RecvArm<RecvHandle<'_, T>> {
-                RecvArm::new(self.end.handle(), self.wait)
+            pub fn __select_on_slipring_receiver(
+                self: $ReceiverRef,
+            ) -> RecvArm<'_, RecvHandle<'_, T>> {
+                RecvArm::new(self.end.handle(), self.wait, Role::Overtaker)
             }
         }
 
@@ -270,7 +273,7 @@ macro_rules! shared_end {
 macro_rules! send_end {
     ($Borrow:ty) => {
         impl<T> sealed::Sends<T> for $Borrow {
-            fn arm(self) -> SendArm<impl Reserves<Item = T>> {
+            fn arm(self) -> impl Outcome<Output = impl Sending<T>> {
                 self.__select_on_slipring_sender()
             }
         }

@@ -70,6 +70,7 @@ mod recv;
 #[allow(clippy::missing_errors_doc, clippy::missing_panics_doc)]
 mod select;
 mod send;
+mod single;
 pub mod spsc;
 pub mod timer;
 mod wait;
@@ -86,7 +87,7 @@ pub use slipring_core::channel::error::{
 /// What the macros and the async facade need. Not a public API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::select::{Order, Outcome, select};
+    pub use crate::select::{Making, Order, Outcome, Sending, select};
     pub use crate::{recv::recv, send::send};
     pub use std::time::Duration;
 }

@@ -1,4 +1,5 @@
-//! What a thread tries before it sleeps: a short spin, and then yields for as long as they pay.
+//! What a thread tries before it sleeps: a short spin, and once it has enlisted, yields for as long
+//! as they pay.
 //!
 //! A yield lets a thread on the same core bring the message for far less than a sleep and a wake-up
 //! cost. But it burns CPU if the message is not near, and beside a thread that keeps the core busy
@@ -6,7 +7,7 @@
 //! been spared. Once it has run out, it saves up one yield with each wait.
 
 use crate::park::yield_now;
-use slipring_core::channel::{HAS_CLOCK, SPINS, spin};
+use slipring_core::channel::wait::{self, HAS_CLOCK, SPINS};
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
@@ -24,8 +25,8 @@ const LONGEST: i16 = 128;
 const MOST_CREDIT: i16 = 1024;
 /// A yield that takes this long has cost a time slice.
 const SLOW: Duration = Duration::from_micros(500);
-/// It was worth that if this many messages passed meanwhile.
-const BUSY: usize = 16;
+/// It was worth that if the channel made this much progress meanwhile, which is 16 messages.
+const BUSY: usize = 32;
 /// Otherwise the thread does not yield for this many times as long.
 const BAN: u32 = 128;
 const LONGEST_BAN: Duration = Duration::from_secs(1);
@@ -40,31 +41,41 @@ thread_local! {
     static BANNED_UNTIL: Cell<Option<Instant>> = const { Cell::new(None) };
 }
 
-/// What a thread lingers for.
-pub(crate) trait Goal {
-    fn is_reached(&mut self) -> bool;
-    /// A number that grows by about one for each message that passes.
-    fn progress(&self) -> usize;
-}
-
-/// Returns whether the goal was reached.
-pub(crate) fn linger(goal: &mut impl Goal, deadline: Option<Instant>) -> bool {
-    let (credit, misses, mut yields) = (CREDIT.get(), MISSES.replace(0), 0);
+/// Spins until `is_done`, and returns whether it was.
+pub(crate) fn spin(is_done: impl FnMut() -> bool) -> bool {
+    let misses = MISSES.replace(0);
     let hints = if misses % FULL_SPIN_EVERY < 2 || BANNED_UNTIL.get().is_some() {
         SPINS
     } else {
         SHORT_SPIN
     };
-    let reached = spin(hints, || goal.is_reached()) || {
+    let has_paid = wait::spin(hints, is_done);
+    if has_paid {
+        CREDIT.set(settle(CREDIT.get(), SLEEP));
+    } else {
         MISSES.set(misses.wrapping_add(1));
-        let turns = (1..=credit.clamp(FREE_YIELDS, LONGEST)).map(|count| yields = count);
-        HAS_CLOCK && !cfg!(slipring_loom) && yield_for(goal, deadline, turns)
-    };
-    CREDIT.set(settle(
-        credit,
-        if reached { SLEEP - yields } else { -yields },
-    ));
-    reached
+    }
+    has_paid
+}
+
+/// Yields until `is_over`, and returns whether it was. The thread keeps its place among the waiters
+/// meanwhile, and waking it costs no system call.
+pub(crate) fn enlisted(
+    must_spin: bool,
+    is_over: impl Fn() -> bool,
+    progress: impl Fn() -> usize,
+    deadline: Option<Instant>,
+) -> bool {
+    if must_spin && spin(&is_over) {
+        return true;
+    }
+    let (credit, mut yields) = (CREDIT.get(), 0);
+    let turns = (1..=credit.clamp(FREE_YIELDS, LONGEST)).map(|count| yields = count);
+    let has_paid =
+        HAS_CLOCK && !cfg!(slipring_loom) && yield_for(is_over, progress, deadline, turns);
+    let gain = if has_paid { SLEEP - yields } else { -yields };
+    CREDIT.set(settle(credit, gain));
+    has_paid
 }
 
 /// The credit after a wait that has gained or lost so many yields.
@@ -77,21 +88,26 @@ fn settle(credit: i16, gain: i16) -> i16 {
     }
 }
 
-/// Yields once for each of `turns`, and returns whether the goal was reached.
-fn yield_for(goal: &mut impl Goal, deadline: Option<Instant>, mut turns: impl Iterator) -> bool {
+/// Yields once for each of `turns` until `is_over`, and returns whether it was.
+fn yield_for(
+    is_over: impl Fn() -> bool,
+    progress: impl Fn() -> usize,
+    deadline: Option<Instant>,
+    mut turns: impl Iterator,
+) -> bool {
     let mut now = Instant::now();
     BANNED_UNTIL.set(BANNED_UNTIL.get().filter(|&until| now < until));
     while BANNED_UNTIL.get().is_none()
         && deadline.is_none_or(|deadline| now + SLICE <= deadline)
         && turns.next().is_some()
     {
-        let (before, progress) = (now, goal.progress());
+        let (before, progress_before) = (now, progress());
         yield_now();
         now = Instant::now();
-        if now - before > SLOW && goal.progress().wrapping_sub(progress) < BUSY {
+        if now - before > SLOW && progress().wrapping_sub(progress_before) < BUSY {
             BANNED_UNTIL.set(Some(now + LONGEST_BAN.min((now - before) * BAN)));
         }
-        if goal.is_reached() {
+        if is_over() {
             return true;
         }
     }
@@ -102,29 +118,20 @@ fn yield_for(goal: &mut impl Goal, deadline: Option<Instant>, mut turns: impl It
 mod tests {
     use super::*;
 
-    /// Each yield takes long, as beside a busy thread, and so many messages pass meanwhile.
-    struct Crowded(usize, Cell<usize>);
-
-    impl Goal for Crowded {
-        fn is_reached(&mut self) -> bool {
-            false
-        }
-
-        fn progress(&self) -> usize {
+    /// The progress of a channel if each yield takes long, as beside a busy thread.
+    fn crowded(step: usize) -> impl Fn() -> usize {
+        let progress = Cell::new(0);
+        move || {
             std::thread::sleep(2 * SLOW);
-            self.1.replace(self.1.get() + self.0)
+            progress.replace(progress.get() + step)
         }
     }
 
     #[test]
     fn a_slow_yield_is_the_last_unless_the_channel_moved_meanwhile() {
-        for (messages, left) in [(BUSY, 0), (0, 4)] {
+        for (step, left) in [(BUSY, 0), (0, 4)] {
             let mut turns = 0..5;
-            assert!(!yield_for(
-                &mut Crowded(messages, Cell::new(0)),
-                None,
-                &mut turns
-            ));
+            assert!(!yield_for(|| false, crowded(step), None, &mut turns));
             assert_eq!(turns.len(), left);
         }
     }
@@ -132,11 +139,7 @@ mod tests {
     #[test]
     fn a_wait_that_is_nearly_over_risks_no_yield() {
         let (mut turns, soon) = (0..5, Instant::now() + SLICE / 2);
-        assert!(!yield_for(
-            &mut Crowded(BUSY, Cell::new(0)),
-            Some(soon),
-            &mut turns
-        ));
+        assert!(!yield_for(|| false, crowded(BUSY), Some(soon), &mut turns));
         assert_eq!(turns.len(), 5);
     }
 

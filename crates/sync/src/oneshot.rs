@@ -13,6 +13,7 @@ use crate::wait::Limit;
 #[doc(no_inline)]
 pub use crate::{RecvError, RecvTimeoutError, SendError, TryRecvError};
 use slipring_core::channel::oneshot as topology;
+use slipring_core::channel::wait::Role;
 use std::time::{Duration, Instant};
 
 /// The line of an example that makes a channel.
@@ -85,8 +86,8 @@ impl<T> Receiver<T> {
     }
 
     #[doc(hidden)]
-    pub fn __select_on_slipring_receiver(&mut self) -> RecvArm<&mut topology::Receiver<T>> {
-        RecvArm::new(self.end.handle(), Wait::default())
+    pub fn __select_on_slipring_receiver(&mut self) -> RecvArm<'_, topology::RecvHandle<'_, T>> {
+        RecvArm::new(self.end.handle(), Wait::default(), Role::Overtaker)
     }
 }
 

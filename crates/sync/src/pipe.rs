@@ -1,7 +1,10 @@
 //! A channel of bytes as a pipe.
 
+use crate::select::meet_a_sender;
+use crate::single::move_some;
 use crate::spsc::{Receiver, Sender};
-use crate::wait::move_some;
+use crate::wait::Limit;
+use slipring_core::channel::Receives;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 
 impl Sender<u8> {
@@ -57,8 +60,12 @@ pub struct Reader(Receiver<u8>);
 
 impl Read for Reader {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        if bytes.is_empty() {
+        let Some(first) = bytes.first_mut() else {
             return Ok(0);
+        };
+        // It must commit to a writer, as any thread does.
+        if self.0.capacity() == Some(0) {
+            return Ok(self.0.recv().map(|byte| *first = byte).map_or(0, |()| 1));
         }
         let read = move_some(&mut self.0.end.handle(), self.0.wait, |end| {
             end.take_slice(bytes)
@@ -69,10 +76,17 @@ impl Read for Reader {
 
 impl BufRead for Reader {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        let (mut end, wait) = (self.0.end.handle(), self.0.wait);
         // If the writer is gone the front stays empty, which is the end of the file.
-        let _ = move_some(&mut self.0.end.handle(), self.0.wait, |end| {
-            end.front().len()
-        });
+        match end.inbox() {
+            Some(_) if end.fill() > 0 => {}
+            Some(inbox) => {
+                if let Ok(ticket) = meet_a_sender(inbox.side(), wait, Limit::Never) {
+                    inbox.side().pass_on(ticket);
+                }
+            }
+            None => _ = move_some(&mut end, wait, |end| end.fill()),
+        }
         Ok(self.0.end.front())
     }
 

@@ -1,9 +1,11 @@
 //! Receiving on a thread.
 
-use crate::select::recv_by_meeting;
-use crate::wait::{Limit, Stop, keep_trying, move_some};
+use crate::select::meet_a_sender;
+use crate::single::{keep_trying, move_some};
+use crate::wait::{Limit, Stop};
 use crate::{RecvError, RecvTimeoutError, Wait};
-use slipring_core::channel::{Receives, ReceivesMany, Role, Waiter};
+use slipring_core::channel::wait::Role;
+use slipring_core::channel::{Receives, ReceivesMany};
 
 /// Takes the oldest message, and waits for one for as long as it takes.
 ///
@@ -21,7 +23,7 @@ pub(crate) fn recv_within<H: Receives>(
     wait: Wait,
     limit: Limit,
 ) -> Result<H::Item, RecvTimeoutError> {
-    if Waiter::may_start(&end) {
+    if !end.is_contested() {
         if let Some(message) = end.take() {
             return Ok(message);
         }
@@ -36,14 +38,16 @@ fn recv_later<H: Receives>(
     wait: Wait,
     limit: Limit,
 ) -> Result<H::Item, RecvTimeoutError> {
-    if end.rendezvous().is_some() {
-        return recv_by_meeting(end, wait, limit);
-    }
     let mut slot = None;
-    let received = keep_trying(&mut end, Role::Single, wait, limit, |end| {
-        slot = end.take();
-        slot.is_some()
-    });
+    let received = match end.inbox() {
+        Some(inbox) => {
+            meet_a_sender(inbox.side(), wait, limit).map(|ticket| slot = inbox.collect(ticket))
+        }
+        None => keep_trying(&mut end, Role::Single, wait, limit, |end| {
+            slot = end.take();
+            slot.is_some()
+        }),
+    };
     slot.ok_or(match received {
         Err(Stop::Timeout) => RecvTimeoutError::Timeout,
         _ => RecvTimeoutError::Disconnected,
@@ -59,7 +63,7 @@ pub(crate) fn recv_many<H: ReceivesMany>(
     if limit == 0 {
         return Ok(0);
     }
-    if end.rendezvous().is_some() {
+    if end.inbox().is_some() {
         messages.push(recv(end, wait)?);
         return Ok(1);
     }

@@ -1,9 +1,13 @@
 //! Sending from a thread.
 
-use crate::wait::{Limit, Operation, Stop, keep_trying, move_some, run};
+use crate::single::{keep_trying, move_some};
+use crate::wait::{Limit, Operation, Stop, run};
 use crate::{SendError, SendTimeoutError, Wait};
-use slipring_core::channel::{Batch, Next, Role, Sends, Waiter};
+use slipring_core::channel::rendezvous::Outbox;
+use slipring_core::channel::wait::{Next, Port, Role, Waiter, rescue};
+use slipring_core::channel::{Batch, Sends};
 use std::task::Waker;
+use std::time::Instant;
 
 /// Sends a message, and waits for room for as long as it takes.
 ///
@@ -23,7 +27,7 @@ pub(crate) fn send_within<H: Sends>(
     limit: Limit,
 ) -> Result<(), SendTimeoutError<H::Item>> {
     let mut slot = Some(message);
-    if Waiter::may_start(&end) && end.offer(&mut slot) {
+    if !end.is_contested() && end.offer(&mut slot) {
         return Ok(());
     }
     send_later(end, slot, wait, limit)
@@ -38,8 +42,8 @@ fn send_later<H: Sends>(
     wait: Wait,
     limit: Limit,
 ) -> Result<(), SendTimeoutError<H::Item>> {
-    let sent = match end.rendezvous() {
-        Some(_) => meet(&mut end, &mut slot, wait, limit),
+    let sent = match end.outbox() {
+        Some(outbox) => meet(outbox, &mut slot, wait, limit),
         None => keep_trying(&mut end, Role::Single, wait, limit, |end| {
             end.offer(&mut slot)
         }),
@@ -58,10 +62,12 @@ pub(crate) fn send_many<H: Sends>(
 ) -> Result<(), SendError<()>> {
     let mut batch = Batch::new(messages);
     while !batch.is_empty() {
-        let sent = if end.rendezvous().is_some() {
+        let sent = if let Some(outbox) = end.outbox() {
             let mut slot = batch.pop_front();
-            let sent = meet(&mut end, &mut slot, wait, Limit::Never);
-            slot.into_iter().for_each(|back| batch.push_front(back));
+            let sent = meet(outbox, &mut slot, wait, Limit::Never);
+            if let Some(refused) = slot {
+                batch.push_front(refused);
+            }
             sent
         } else {
             move_some(&mut end, wait, |end| end.offer_many(&mut batch)).map(drop)
@@ -72,48 +78,64 @@ pub(crate) fn send_many<H: Sends>(
 }
 
 /// Sends the message in `slot` at capacity 0. It is there again if the send fails.
-fn meet<H: Sends>(
-    end: &mut H,
-    slot: &mut Option<H::Item>,
+fn meet<T>(
+    outbox: Outbox<'_, T>,
+    slot: &mut Option<T>,
     wait: Wait,
     limit: Limit,
 ) -> Result<(), Stop> {
-    let waiter = Waiter::new(Role::Single);
-    run(&mut Meeting { end, waiter, slot }, wait, limit)
+    let mut meeting = Meeting {
+        outbox,
+        waiter: Waiter::new(Role::Single),
+        slot,
+    };
+    match limit {
+        Limit::At(deadline) if deadline <= Instant::now() => meeting.give_up(),
+        _ => run(&mut meeting, wait, limit),
+    }
 }
 
-struct Meeting<'a, H: Sends> {
-    end: &'a mut H,
+struct Meeting<'a, T> {
+    outbox: Outbox<'a, T>,
     waiter: Waiter,
-    slot: &'a mut Option<H::Item>,
+    slot: &'a mut Option<T>,
 }
 
 /// Each step is both an attempt and a preparation to sleep.
-impl<H: Sends> Operation for Meeting<'_, H> {
-    fn sleep(&mut self, waker: &Waker) -> Next {
-        self.waiter.meet(self.end, self.slot, waker)
-    }
-
-    fn give_up(&mut self) -> Result<(), Stop> {
-        // Even with no time at all, it meets a thread that is waiting.
-        match self.sleep(Waker::noop()) {
-            Next::Disconnected => return Err(Stop::Disconnected),
-            _ => self.waiter.withdraw(self.end, self.slot),
-        }
-        self.slot.as_ref().map_or(Ok(()), |_| Err(Stop::Timeout))
-    }
-
+impl<T> Operation for Meeting<'_, T> {
     fn is_rendezvous(&self) -> bool {
         true
     }
 
+    fn sleep(&mut self, waker: &Waker) -> Next {
+        self.outbox.send(&mut self.waiter, self.slot, waker)
+    }
+
+    fn lose_patience(&self) {
+        rescue(&self.outbox.side());
+    }
+
+    fn give_up(&mut self) -> Result<(), Stop> {
+        if !self.waiter.has_waited() && self.outbox.side().feeds_a_pipe() {
+            return Ok(self.outbox.try_send(self.slot)?);
+        }
+        // Even with no time at all, it meets a thread that is waiting.
+        if self.sleep(Waker::noop()) == Next::Disconnected {
+            return Err(Stop::Disconnected);
+        }
+        self.outbox.withdraw(&mut self.waiter, self.slot);
+        self.slot.as_ref().map_or(Ok(()), |_| Err(Stop::Timeout))
+    }
+
     fn progress(&self) -> usize {
-        self.end.progress()
+        self.outbox.side().progress()
     }
 }
 
-impl<H: Sends> Drop for Meeting<'_, H> {
+impl<T> Drop for Meeting<'_, T> {
     fn drop(&mut self) {
-        self.waiter.withdraw(self.end, self.slot);
+        if self.waiter.has_waited() {
+            self.outbox.withdraw(&mut self.waiter, self.slot);
+        }
     }
 }

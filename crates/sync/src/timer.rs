@@ -17,8 +17,7 @@
 
 use crate::select::{Arm, Attempt, Outcome, sealed};
 use crate::{RecvError, RecvTimeoutError, TryRecvError, Wait};
-use slipring_core::channel::Next;
-use slipring_core::channel::rendezvous::Choice;
+use slipring_core::channel::wait::{Choice, Next};
 use std::task::Waker;
 use std::time::{Duration, Instant};
 
@@ -156,11 +155,6 @@ impl Arm for TimerArm<'_> {
         None
     }
 
-    /// Never, since it would slow a spin to ask the clock.
-    fn looks_ready(&self) -> bool {
-        false
-    }
-
     fn attempt(&mut self) -> Attempt {
         self.1 = self.0.try_recv().ok();
         self.1.map_or(Attempt::Missed, |_| Attempt::Chosen)
@@ -177,6 +171,10 @@ impl Arm for TimerArm<'_> {
 
 impl Outcome for TimerArm<'_> {
     type Output = Result<Instant, RecvError>;
+
+    fn arm(&mut self) -> &mut dyn Arm {
+        self
+    }
 
     fn outcome(self) -> Option<Self::Output> {
         self.1.map(Ok)

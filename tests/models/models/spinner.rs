@@ -3,7 +3,8 @@
 use loom::thread::spawn;
 use slipring_async::{mpmc, mpsc};
 use slipring_core::channel::shared::{Receiver, channel};
-use slipring_core::channel::{End, Many, Next, Receives, Role, Users, Waiter, Waiters, try_send};
+use slipring_core::channel::wait::{Next, Port, Role, Spinner, Waiter, Waiters};
+use slipring_core::channel::{Capacity, End, Many, Receives, Users, try_send};
 use slipring_models::{Probe, block_on, model};
 use std::task::Waker;
 use std::time::Instant;
@@ -52,42 +53,45 @@ fn a_spinner_whose_time_is_up_uses_its_wake_up() {
 
 fn sleeper(receiver: &Receiver<u8, Many>) -> Waiter {
     let mut waiter = Waiter::new(Role::Single);
-    assert!(waiter.sleep(&mut receiver.handle(), Waker::noop()) == Next::Sleep);
+    assert!(waiter.sleep(&receiver.handle().port(), Waker::noop()) == Next::Sleep);
     waiter
 }
 
 /// Spins, and makes one attempt. A blocking call would go on to a fence, which hides the orderings.
 fn spin_and_take(receiver: Receiver<u8, Many>) -> bool {
     let mut end = receiver.handle();
-    end.waiters().start_spinning();
-    end.waiters().stop_spinning();
+    Spinner::start(end.port().waiters()).unwrap().stop();
     end.take().is_some()
+}
+
+fn has_sleepers(receiver: &Receiver<u8, Many>) -> bool {
+    matches!(receiver.handle().port().waiters(), Waiters::Many(queue) if queue.has_sleepers())
 }
 
 #[test]
 fn a_spinner_sees_the_message_that_it_was_woken_for() {
     model(3, || {
-        let (sender, receiver) = channel(Some(1), Users::Tasks).unwrap();
+        let (sender, receiver) = channel(Capacity::Bounded(1), Users::Tasks).unwrap();
         let (other, _sleeper) = (receiver.clone(), sleeper(&receiver));
         let spinner = spawn(move || spin_and_take(other));
         try_send(sender.handle(), 7).unwrap();
-        assert!(spinner.join().unwrap() || !receiver.handle().waiters().has_queue());
+        assert!(spinner.join().unwrap() || !has_sleepers(&receiver));
     });
 }
 
 #[test]
 fn a_spinner_sees_the_message_whose_wake_up_was_passed_on() {
     model(2, || {
-        let (sender, receiver) = channel(Some(1), Users::Tasks).unwrap();
+        let (sender, receiver) = channel(Capacity::Bounded(1), Users::Tasks).unwrap();
         let (mut first, _second) = (sleeper(&receiver), sleeper(&receiver));
         let (leaving, spinning) = (receiver.clone(), receiver.clone());
         let leaver = spawn(move || {
-            first.admit(&leaving.handle());
-            first.leave(&mut leaving.handle());
+            first.admit(&leaving.handle().port(), None);
+            first.leave(&leaving.handle().port());
         });
         let spinner = spawn(move || spin_and_take(spinning));
         try_send(sender.handle(), 7).unwrap();
         leaver.join().unwrap();
-        assert!(spinner.join().unwrap() || !receiver.handle().waiters().has_queue());
+        assert!(spinner.join().unwrap() || !has_sleepers(&receiver));
     });
 }

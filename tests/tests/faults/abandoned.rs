@@ -44,7 +44,6 @@ fn full(channel: Channel) -> (Tx<u8>, Rx<u8>) {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn live_sends_and_receives_meet_once_a_permit_is_dropped() {
     // Each bit of `abandoned` stands for one of four sends.
     let cases = (1..=3).flat_map(|capacity| (0..15_u32).map(move |bits| (capacity, bits)));
@@ -100,7 +99,6 @@ fn looks_to_wake(live: impl Future, mut look: impl FnMut()) -> usize {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn receives_that_are_polled_once_wake_a_send_behind_an_abandoned_one() {
     each(many_senders(&BOUNDED), |channel| {
         let (tx, mut rx) = full(channel);
@@ -114,7 +112,6 @@ fn receives_that_are_polled_once_wake_a_send_behind_an_abandoned_one() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn sends_that_are_polled_once_wake_a_receive_behind_an_abandoned_one() {
     each(many_receivers(&BOUNDED), |channel| {
         let (mut tx, rx) = channel.open();
@@ -124,7 +121,6 @@ fn sends_that_are_polled_once_wake_a_receive_behind_an_abandoned_one() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_receive_that_leaves_while_it_keeps_watch_hands_the_watch_on() {
     each(0..4, |polls| {
         let (tx, rx) = mpmc::bounded(1);
@@ -162,7 +158,6 @@ fn assert_paced(waiters: &[Abandoned], mut look: impl FnMut(bool)) {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_receive_wakes_unanswering_sends_slowly_but_surely() {
     each(many_senders(&[Some(1), Some(3)]), |channel| {
         let (tx, mut rx) = full(channel);
@@ -176,7 +171,6 @@ fn a_receive_wakes_unanswering_sends_slowly_but_surely() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_send_wakes_unanswering_receives_slowly_but_surely() {
     each(many_receivers(&[Some(1), Some(3)]), |channel| {
         let (mut tx, rx) = channel.open();

@@ -32,7 +32,6 @@ fn assert_not_held_up_by_itself(operation: impl AsyncFn(), mut feed: impl FnMut(
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_send_does_not_step_back_for_one_that_its_own_task_holds() {
     each(many_senders(&[Some(1), Some(3)]), |channel| {
         let (tx, mut rx) = channel.open();
@@ -42,7 +41,6 @@ fn a_send_does_not_step_back_for_one_that_its_own_task_holds() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_receive_does_not_step_back_for_one_that_its_own_task_holds() {
     each(many_receivers(&[Some(1), Some(3), None]), |channel| {
         let (mut tx, rx) = channel.open();
@@ -85,7 +83,6 @@ fn tasks_wait_once_for_a_beaten_send_that_is_left_alone() {
 }
 
 #[test]
-#[ignore = "fails today"]
 #[allow(unused_mut)]
 fn a_thread_waits_once_for_a_beaten_send_that_is_left_alone() {
     on!(slipring_async::{mpsc, mpmc} as m, {
@@ -102,7 +99,6 @@ fn a_thread_waits_once_for_a_beaten_send_that_is_left_alone() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn threads_that_flood_a_slow_receiver_each_get_a_fair_part() {
     const THREADS: usize = 4;
     let shared = channels(&[Some(4)]).filter(|channel| channel.topology != Topology::Spsc);

@@ -58,7 +58,6 @@ fn assert_ready_on_any_budget(mut operation: impl AsyncFnMut()) {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_timeout_never_beats_a_queued_message() {
     let backlog = scaled(100_000);
     each(async_channels(&[Some(backlog), None]), |channel| {
@@ -69,7 +68,6 @@ fn a_timeout_never_beats_a_queued_message() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_timeout_never_beats_room_a_batch_a_permit_a_stream_or_a_pipe() {
     let times = scaled(10_000);
     on!(slipring_async::{spsc, mpsc, mpmc} as m, {
@@ -88,18 +86,19 @@ fn a_timeout_never_beats_room_a_batch_a_permit_a_stream_or_a_pipe() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_ready_oneshot_is_seen_beside_a_future_that_uses_most_of_the_budget() {
     assert_ready_on_any_budget(async || {
         let (tx, rx) = oneshot::channel();
         tx.send(()).unwrap();
         rx.await.unwrap();
     });
-    assert_ready_on_any_budget(async || oneshot::channel::<()>().0.closed().await);
+    assert_ready_on_any_budget(async || {
+        let (mut tx, _) = oneshot::channel::<()>();
+        tx.closed().await;
+    });
 }
 
 #[test]
-#[ignore = "fails today"]
 fn any_ready_operation_completes_on_the_last_unit_of_the_budget() {
     on!(slipring_async::{spsc, mpsc, mpmc} as m, {
         #[allow(unused_mut)]
@@ -112,7 +111,11 @@ fn any_ready_operation_completes_on_the_last_unit_of_the_budget() {
         assert_ready_on_any_budget(async || _ = rx.recv_many(&mut vec![], 2).await.unwrap());
         let mut sink = tx.into_sink();
         assert_ready_on_any_budget(async || sink.send(0).await.unwrap());
-        assert_ready_on_any_budget(async || _ = m::bounded::<u8>(1).1.recv().await.unwrap_err());
+        assert_ready_on_any_budget(async || {
+            #[allow(unused_mut)]
+            let (_, mut rx) = m::bounded::<u8>(1);
+            rx.recv().await.unwrap_err();
+        });
     });
 }
 
@@ -148,7 +151,6 @@ fn assert_one_order(run: impl Fn(Channel, u64) -> Vec<u8>) {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_paused_clock_gives_the_same_order_on_each_new_thread() {
     assert_one_order(|channel, run| {
         let thread = std::thread::spawn(move || order_of_two_senders(channel, run));
@@ -157,7 +159,6 @@ fn a_paused_clock_gives_the_same_order_on_each_new_thread() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_paused_clock_gives_the_same_order_whatever_its_thread_ran_before() {
     assert_one_order(order_of_two_senders);
 }

@@ -35,7 +35,6 @@ fn assert_few_against(mut crowd: Pool, lead: usize, one: impl Future<Output = ()
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_crowd_of_senders_is_not_woken_by_a_receiver_that_is_polled_more_often() {
     each(many_senders(&[Some(0), Some(1), Some(3)]), |channel| {
         for lead in [1, 5, 50] {
@@ -55,7 +54,6 @@ fn a_crowd_of_senders_is_not_woken_by_a_receiver_that_is_polled_more_often() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_crowd_of_receivers_is_not_woken_by_a_sender_that_is_polled_more_often() {
     each(many_receivers(&[Some(0), Some(1), Some(3)]), |channel| {
         for lead in [1, 5, 50] {
@@ -74,7 +72,6 @@ fn a_crowd_of_receivers_is_not_woken_by_a_sender_that_is_polled_more_often() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn spawned_senders_are_not_woken_by_a_receiver_in_block_on() {
     each(many_senders(&[Some(1)]), |channel| {
         let mut builder = tokio::runtime::Builder::new_multi_thread();
@@ -100,7 +97,6 @@ fn spawned_senders_are_not_woken_by_a_receiver_in_block_on() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_crowd_in_reserve_many_is_polled_in_proportion() {
     on!(slipring_async::{mpsc, mpmc} as m, {
         for (capacity, count) in [(2, 2), (3, 2), (3, 3), (1, 1)] {
@@ -142,7 +138,6 @@ fn a_reserve_many_that_cannot_go_on_lets_a_send_by_and_then_sleeps() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_send_arm_wakes_one_or_two_of_the_tasks_at_capacity_0() {
     let (tx, rx) = slipring_async::mpmc::bounded(0);
     let tx = tx.into_sync();

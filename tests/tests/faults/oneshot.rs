@@ -4,7 +4,6 @@ use futures::future::FusedFuture;
 use slipring_async::oneshot;
 
 #[test]
-#[ignore = "fails today"]
 fn a_oneshot_is_terminated_once_try_recv_has_taken_its_value() {
     let (tx, mut rx) = oneshot::channel();
     assert!(rx.try_recv().is_err() && !rx.is_terminated());

@@ -23,7 +23,6 @@ fn defaults(swap: impl Fn(usize, usize) + Sync, select: impl Fn(bool) -> bool) -
 }
 
 #[test]
-#[ignore = "fails today"]
 fn default_never_runs_while_one_of_two_channels_always_has_a_message() {
     each([Some(1), Some(4), None], |capacity| {
         let ends = [(); 2].map(|()| capacity.map_or_else(mpmc::unbounded, mpmc::bounded));
@@ -51,7 +50,6 @@ fn default_never_runs_while_one_of_two_channels_always_has_a_message() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn default_never_runs_while_one_of_two_channels_always_has_room() {
     watched((), || {
         let ends = [(); 2].map(|()| mpmc::bounded(1));
@@ -73,7 +71,6 @@ fn default_never_runs_while_one_of_two_channels_always_has_room() {
 }
 
 #[test]
-#[ignore = "fails today"]
 #[cfg(target_os = "linux")]
 #[allow(unused_mut)]
 fn a_select_on_both_ends_of_a_rendezvous_and_an_spsc_arm_sleeps() {
@@ -96,7 +93,6 @@ fn a_select_on_both_ends_of_a_rendezvous_and_an_spsc_arm_sleeps() {
 }
 
 #[test]
-#[ignore = "fails today"]
 #[allow(unused_mut)]
 fn a_chosen_send_arm_gives_its_room_back_if_a_temporary_receiver_panics() {
     let explosive = || {

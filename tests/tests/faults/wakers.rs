@@ -50,7 +50,6 @@ impl Inline {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_receiver_that_is_polled_inside_wake_sleeps_with_its_new_waker() {
     each(async_channels(&[Some(0), Some(1), None]), |channel| {
         let (mut tx, mut rx) = channel.open();
@@ -66,7 +65,6 @@ fn a_receiver_that_is_polled_inside_wake_sleeps_with_its_new_waker() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_sender_that_is_polled_inside_wake_sleeps_with_its_new_waker() {
     each(async_channels(&[Some(0), Some(1), Some(3)]), |channel| {
         let (mut tx, mut rx) = channel.open();
@@ -82,7 +80,6 @@ fn a_sender_that_is_polled_inside_wake_sleeps_with_its_new_waker() {
 }
 
 #[test]
-#[ignore = "fails today"]
 #[allow(unused_mut)]
 fn a_flush_is_done_after_another_waiters_waker_has_panicked_in_it() {
     on!(slipring_async::{spsc, mpsc, mpmc} as m, {
@@ -109,7 +106,6 @@ fn a_flush_is_done_after_another_waiters_waker_has_panicked_in_it() {
 }
 
 #[test]
-#[ignore = "fails today"]
 #[allow(unused_mut)]
 fn a_send_does_not_spin_after_another_waiters_waker_has_panicked_in_it() {
     on!(slipring_async::{spsc, mpsc, mpmc} as m, {

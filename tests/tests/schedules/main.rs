@@ -72,13 +72,11 @@ fn spsc() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn mpsc() {
     explore(Kind::Mpsc, 10_000);
 }
 
 #[test]
-#[ignore = "fails today"]
 fn mpmc() {
     explore(Kind::Mpmc, 25_000);
 }
@@ -91,13 +89,11 @@ fn explore_crowds(on_one_thread: bool) {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn crowds_on_one_thread() {
     explore_crowds(true);
 }
 
 #[test]
-#[ignore = "fails today"]
 fn crowds_with_a_side_that_runs_late() {
     explore_crowds(false);
 }

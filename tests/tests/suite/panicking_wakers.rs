@@ -46,16 +46,17 @@ fn a_receive_at_capacity_0_leaves_no_request_that_swallows_a_message() {
 }
 
 #[test]
-fn a_send_arm_at_capacity_0_leaves_no_offer_that_strands_a_receiver() {
+fn a_waiting_send_arm_at_capacity_0_leaves_no_offer_that_strands_a_receiver() {
     watched((), || {
         let (tx, rx) = mpmc::bounded(0);
         let tx = tx.into_sync();
-        let mut task = rx.recv();
+        let mut stream = rx.clone();
+        let mut task = futures::StreamExt::next(&mut stream);
         explode_on_wake(&mut task);
-        // The outer arm holds the one promise to a task, so the inner one has to wait.
+        // The outer arm has spoken for the stream. So the inner one waits, which wakes every stream.
         let inner = || select! { send(tx, 0) -> _ => {} };
         select! { send(tx, panic_of(inner).map_or(0, |_| 1)) -> sent => sent.unwrap() }
-        assert_eq!(block_on(task), Ok(1));
+        assert_eq!(block_on(task), Some(1));
         let receiving = spawn(move || {
             sleep(Duration::from_millis(20));
             rx.recv_blocking()

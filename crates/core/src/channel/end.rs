@@ -1,11 +1,10 @@
 //! What a facade may ask of an end, whatever its channel.
 //!
 //! These traits are for *handles*: borrows of an end, which are exclusive if the end has one owner.
-//! An attempt never waits, and one that fails says nothing. The status then says why.
+//! An attempt never waits, and one that fails says nothing. The handle's port then says why.
 
-use super::rendezvous::Rendezvous;
-use super::waiter::Waiters;
-use crate::mpmc::queue::Status;
+use super::rendezvous::{Inbox, Outbox};
+use super::wait::Port;
 use crate::primitive::Batch;
 use alloc::vec::Vec;
 
@@ -20,73 +19,60 @@ pub enum Users {
     Never,
 }
 
-/// # Safety
-///
-/// If the side has one owner, a handle is that owner's exclusive borrow.
-pub unsafe trait End {
-    type Item;
-    type Waiters: Waiters;
-    type Others: Waiters;
+/// How many messages a channel holds, and in what.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Capacity {
+    /// In a ring, or with 0 in a rendezvous.
+    Bounded(usize),
+    /// The same bound, on nodes.
+    Growable(usize),
+    Unbounded,
+}
 
-    fn waiters(&self) -> &Self::Waiters;
-
-    /// The waiters of the other side.
-    fn others(&self) -> &Self::Others;
-
-    /// Whether an attempt is likely to succeed. It is cheap to ask again and again.
-    fn looks_ready(&self) -> bool;
-
-    /// Exactly what an attempt would meet.
-    fn status(&self) -> Status;
-
-    /// The same, for a waiter that has just enlisted and will sleep if it is blocked.
-    fn status_to_sleep(&self) -> Status;
-
-    fn is_disconnected(&self) -> bool;
-
-    /// What the channel has for a queue, if its capacity is 0.
+impl Capacity {
     #[inline]
-    fn rendezvous(&self) -> Option<&Rendezvous<Self::Item>> {
-        None
-    }
-
-    /// Whether a task may gain by a spin. At capacity 0 the other side must find it enlisted.
-    #[inline]
-    fn is_worth_a_spin(&self) -> bool {
-        self.rendezvous().is_none()
-    }
-
-    /// Whether some of the other side sleep although they could go on. Their wake-ups may have gone
-    /// to futures that are never polled again.
-    #[inline]
-    fn others_are_stuck(&self) -> bool {
-        false
-    }
-
-    /// Whether the other side may miss that this one waits, so that a sleep needs a timeout.
-    #[inline]
-    fn needs_timer(&self) -> bool {
-        false
-    }
-
-    /// A number that grows by about one for each message that passes.
-    #[inline]
-    fn progress(&self) -> usize {
-        0
+    pub(super) fn limit(self) -> Option<usize> {
+        match self {
+            Self::Bounded(limit) | Self::Growable(limit) => Some(limit),
+            Self::Unbounded => None,
+        }
     }
 }
 
-/// The attempts of a sender. At capacity 0 they fail, since the rendezvous has calls of its own.
+pub trait End {
+    type Item;
+    /// It does not depend on the message type, so the code that waits is compiled once.
+    type Port: Port;
+
+    fn port(&self) -> Self::Port;
+
+    /// Whether an attempt is likely to succeed. It is cheap to ask again and again. At capacity 0
+    /// it is never true, since a spin gains nothing: the other side must find this one enlisted.
+    fn looks_ready(&self) -> bool;
+
+    /// Whether a beaten waiter has precedence, so that an attempt must be admitted first.
+    #[inline]
+    fn is_contested(&self) -> bool {
+        false
+    }
+}
+
+/// The attempts of a sender. At capacity 0 they fail, since the outbox has calls of its own.
 pub trait Sends: End {
     /// Sends the message in `slot`, which keeps it on failure.
     fn offer(&mut self, slot: &mut Option<Self::Item>) -> bool;
 
     /// Sends from the front, and returns how many.
     fn offer_many(&mut self, messages: &mut Batch<'_, Self::Item>) -> usize;
+
+    /// The way to send, if the capacity is 0.
+    fn outbox<'a>(&self) -> Option<Outbox<'a, Self::Item>>
+    where
+        Self: 'a;
 }
 
 /// The room that a sender holds for its permits.
-pub trait Reserves: End {
+pub trait Reserves: Sends {
     /// Attempts to set room aside.
     fn reserve(&mut self) -> bool;
 
@@ -100,6 +86,15 @@ pub trait Reserves: End {
 /// The attempts of a receiver.
 pub trait Receives: End {
     fn take(&mut self) -> Option<Self::Item>;
+
+    /// The way for a thread to commit to a sender, if the capacity is 0.
+    #[inline]
+    fn inbox<'a>(&self) -> Option<Inbox<'a, Self::Item>>
+    where
+        Self: 'a,
+    {
+        None
+    }
 }
 
 /// The attempts of a receiver that may get more than one message.

@@ -1,15 +1,15 @@
 //! The channel state that the blocking and the async facade share. Not a public API.
 //!
 //! It adds disconnection and waiters to the queues. It knows `Waker`s, and nothing of threads or
-//! executors. `docs/architecture.md` has the design on one page.
+//! executors. `docs/architecture.md` has the design.
 //!
 //! | Modules | Hold |
 //! | --- | --- |
+//! | `surface`, `error`, `mode` | the public methods and types that both facades have |
+//! | `end`, `attempt`, `guards` | what a facade may ask of any end; `try_` calls; unfinished operations |
 //! | `spsc`, `shared`, `oneshot` | the channels |
-//! | `rendezvous`, `permits` | what a channel of capacity 0 has for a queue; reserved room |
-//! | `end` | what a facade may ask of any of their ends |
-//! | `operation` | the steps of an operation: attempt, sleep, leave |
-//! | `waiter`, `waker_slot`, `wait_queue`, `tickets` | who waits |
+//! | `rendezvous` | what a channel of capacity 0 has for a queue |
+//! | `wait` | who sleeps, and who is woken |
 
 #![allow(
     missing_docs,
@@ -19,31 +19,23 @@
     clippy::missing_panics_doc
 )]
 
+mod attempt;
 mod end;
 pub mod error;
+mod guards;
 mod mode;
 pub mod oneshot;
-mod operation;
-mod permits;
 pub mod rendezvous;
 pub mod shared;
-mod spin;
 pub mod spsc;
 mod surface;
-mod tickets;
-mod wait_queue;
-mod waiter;
-mod waker_slot;
+pub mod wait;
 
 pub use crate::error::or_panic;
 pub use crate::mpmc::position::{Many, One};
 pub use crate::mpmc::queue::Status;
 pub use crate::primitive::{Backoff, Batch};
-pub use end::{End, Receives, ReceivesMany, Reserves, Sends, Users};
+pub use attempt::{persist, some, survey, try_recv, try_reserve, try_send};
+pub use end::{Capacity, End, Receives, ReceivesMany, Reserves, Sends, Users};
+pub use guards::{Permit, Sending, SendingMany, Waiting, withdraw};
 pub use mode::Wait;
-pub use operation::{
-    Next, Permit, Sending, SendingMany, Waiting, persist, some, survey, try_recv, try_reserve,
-    try_send,
-};
-pub use spin::{HAS_CLOCK, SPINS, spin};
-pub use waiter::{Role, Spin, Waiter, Waiters};

@@ -7,8 +7,7 @@
 //! | `HALF_GONE` | the next end to drop frees the channel | the first end to drop |
 
 use super::end::{End, Receives};
-use super::waiter::Waiters;
-use super::waker_slot::WakerSlot;
+use super::wait::{Port, Waiters, WakerSlot};
 use crate::mpmc::queue::Status;
 use crate::primitive::Guarded;
 use crate::primitive::Ordering::{AcqRel, Acquire, Relaxed, SeqCst};
@@ -23,33 +22,39 @@ const SENT: u8 = 2;
 const HALF_GONE: u8 = 4;
 
 struct Channel<T> {
-    state: AtomicU8,
+    state: State,
     value: Guarded<MaybeUninit<T>>,
-    senders: WakerSlot,
-    receivers: WakerSlot,
     #[cfg(slipring_loom)]
     _leak_check: loom::alloc::Track<()>,
 }
 
-impl<T> Channel<T> {
+/// All of a channel that does not depend on its value.
+#[derive(Default)]
+struct State {
+    flags: AtomicU8,
+    senders: WakerSlot,
+    receivers: WakerSlot,
+}
+
+impl State {
     #[inline]
     fn load(&self) -> u8 {
         // Acquire: pairs with the release in `set`, so the value is seen with `SENT`.
-        self.state.load(Acquire)
+        self.flags.load(Acquire)
     }
 
     /// Sets flags, and returns the state as it was.
     #[inline]
     fn set(&self, flags: u8) -> u8 {
         // AcqRel: pairs with `load`, and with `load_latest` in the other end.
-        self.state.fetch_or(flags, AcqRel)
+        self.flags.fetch_or(flags, AcqRel)
     }
 
     /// Reads the state, for a waiter that goes to sleep on what it finds.
     #[inline]
     fn load_latest(&self) -> u8 {
         // SeqCst: pairs with `set` and with the send, for the reasons in `Position::load_latest`.
-        self.state.fetch_or(0, SeqCst)
+        self.flags.fetch_or(0, SeqCst)
     }
 
     #[inline]
@@ -95,7 +100,7 @@ impl<T> Drop for Owner<T> {
     fn drop(&mut self) {
         // SAFETY: this owner keeps the channel alive until it has set the flag. Only the atomic is
         // borrowed meanwhile, since the other owner may then free the rest.
-        let state = unsafe { &(*self.0.as_ptr()).state };
+        let state = unsafe { &(*self.0.as_ptr()).state.flags };
         // Acquire and AcqRel: pair with the same in the other owner, so the last comes after its work.
         if state.load(Acquire) & HALF_GONE != 0
             || state.fetch_add(HALF_GONE, AcqRel) & HALF_GONE != 0
@@ -103,6 +108,48 @@ impl<T> Drop for Owner<T> {
             // SAFETY: the other owner has gone.
             drop(unsafe { Box::from_raw(self.0.as_ptr()) });
         }
+    }
+}
+
+/// One side of the channel.
+pub struct Side<'a> {
+    state: &'a State,
+    own: &'a WakerSlot,
+    /// Whether the side can go on once the value is there.
+    wants_value: bool,
+}
+
+impl Side<'_> {
+    #[inline]
+    fn status_at(&self, flags: u8) -> Status {
+        if flags & SENT != 0 && self.wants_value {
+            Status::Ready
+        } else if flags & CLOSED != 0 {
+            Status::Disconnected
+        } else {
+            Status::Blocked
+        }
+    }
+}
+
+impl Port for Side<'_> {
+    #[inline]
+    fn waiters(&self) -> Waiters<'_> {
+        Waiters::One(self.own)
+    }
+
+    #[inline]
+    fn status(&self) -> Status {
+        self.status_at(self.state.load())
+    }
+
+    #[inline]
+    fn last_look(&self) -> Status {
+        self.status_at(self.state.load_latest())
+    }
+
+    fn progress(&self) -> usize {
+        self.state.is_closed().into()
     }
 }
 
@@ -116,10 +163,8 @@ pub struct Receiver<T> {
 #[inline]
 pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
     let channel = NonNull::from(Box::leak(Box::new(Channel {
-        state: AtomicU8::new(0),
+        state: State::default(),
         value: Guarded::new(MaybeUninit::uninit()),
-        senders: WakerSlot::default(),
-        receivers: WakerSlot::default(),
         #[cfg(slipring_loom)]
         _leak_check: loom::alloc::Track::new(()),
     })));
@@ -133,148 +178,104 @@ pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
 impl<T> Sender<T> {
     #[inline]
     pub fn send(self, value: T) -> Result<(), T> {
-        // SAFETY: this call owns the sender.
-        unsafe { self.0.senders.release() };
+        self.0.state.senders.clear();
         // SAFETY: the sender's drop, which would only close the channel, does not run.
         let channel = unsafe { core::ptr::read(&ManuallyDrop::new(self).0) };
         // SAFETY: the value's place is the sender's until `SENT` is set.
         unsafe { channel.value.get_mut() }.write(value);
+        let flags = &channel.state.flags;
         // AcqRel: as in `set`. After a failure it is the drop of `channel` that acquires.
-        if channel
-            .state
-            .compare_exchange(0, SENT | CLOSED, AcqRel, Relaxed)
-            .is_err()
-        {
+        if (flags.compare_exchange(0, SENT | CLOSED, AcqRel, Relaxed)).is_err() {
             // SAFETY: the value was just written, and has not been sent.
             return Err(unsafe { channel.value.get_mut().assume_init_read() });
         }
-        channel.receivers.notify(1);
+        channel.state.receivers.notify();
         Ok(())
     }
 
     pub fn is_disconnected(&self) -> bool {
-        self.0.is_closed()
+        self.0.state.is_closed()
+    }
+
+    /// The sender waits for nothing but disconnection.
+    pub fn port(&mut self) -> Side<'_> {
+        let state = &self.0.state;
+        Side {
+            state,
+            own: &state.senders,
+            wants_value: false,
+        }
     }
 }
 
 impl<T> Drop for Sender<T> {
     fn drop(&mut self) {
-        // SAFETY: the sender is borrowed exclusively.
-        let _release = Defer(|| unsafe { self.0.senders.release() });
-        self.0.close();
+        let _release = Defer(|| self.0.state.senders.clear());
+        self.0.state.close();
     }
 }
 
-// SAFETY: the borrow is exclusive.
-unsafe impl<T> End for &mut Sender<T> {
-    type Item = T;
-    type Waiters = WakerSlot;
-    type Others = WakerSlot;
-
-    fn waiters(&self) -> &WakerSlot {
-        &self.0.senders
-    }
-
-    fn others(&self) -> &WakerSlot {
-        &self.0.receivers
-    }
-
-    fn looks_ready(&self) -> bool {
-        true
-    }
-
-    fn status(&self) -> Status {
-        match self.0.is_closed() {
-            true => Status::Disconnected,
-            false => Status::Ready,
-        }
-    }
-
-    fn status_to_sleep(&self) -> Status {
-        self.0.load_latest();
-        self.status()
-    }
-
-    fn is_disconnected(&self) -> bool {
-        self.0.is_closed()
-    }
+/// An exclusive borrow of the receiver.
+pub struct RecvHandle<'a, T> {
+    channel: &'a Owner<T>,
+    taken: &'a mut bool,
 }
 
 impl<T> Receiver<T> {
     #[inline]
-    pub fn handle(&mut self) -> &mut Self {
-        self
+    pub fn handle(&mut self) -> RecvHandle<'_, T> {
+        RecvHandle {
+            channel: &self.channel,
+            taken: &mut self.taken,
+        }
     }
 
     pub fn close(&self) -> bool {
-        self.channel.close()
+        self.channel.state.close()
     }
 
     pub fn is_disconnected(&self) -> bool {
-        self.channel.is_closed()
+        self.channel.state.is_closed()
     }
 
+    pub fn is_taken(&self) -> bool {
+        self.taken
+    }
+
+    /// Whether the value is there to be taken.
     #[inline]
-    fn status_at(&self, state: u8) -> Status {
-        if state & SENT != 0 && !self.taken {
-            Status::Ready
-        } else if state & CLOSED != 0 {
-            Status::Disconnected
-        } else {
-            Status::Blocked
-        }
+    pub fn has_value(&self) -> bool {
+        !self.taken && self.channel.state.load() & SENT != 0
     }
 }
 
-// SAFETY: the borrow is exclusive.
-unsafe impl<T> End for &mut Receiver<T> {
+impl<'a, T> End for RecvHandle<'a, T> {
     type Item = T;
-    type Waiters = WakerSlot;
-    type Others = WakerSlot;
+    type Port = Side<'a>;
 
     #[inline]
-    fn waiters(&self) -> &WakerSlot {
-        &self.channel.receivers
-    }
-
-    #[inline]
-    fn others(&self) -> &WakerSlot {
-        &self.channel.senders
+    fn port(&self) -> Side<'a> {
+        let state = &self.channel.state;
+        Side {
+            state,
+            own: &state.receivers,
+            wants_value: !*self.taken,
+        }
     }
 
     #[inline]
     fn looks_ready(&self) -> bool {
-        self.status() == Status::Ready
-    }
-
-    /// Where there are replies there are many clients, whom a spin would hold up.
-    #[inline]
-    fn is_worth_a_spin(&self) -> bool {
-        false
-    }
-
-    #[inline]
-    fn status(&self) -> Status {
-        self.status_at(self.channel.load())
-    }
-
-    #[inline]
-    fn status_to_sleep(&self) -> Status {
-        self.status_at(self.channel.load_latest())
-    }
-
-    fn is_disconnected(&self) -> bool {
-        self.channel.is_closed()
+        self.port().status() == Status::Ready
     }
 }
 
-impl<T> Receives for &mut Receiver<T> {
+impl<T> Receives for RecvHandle<'_, T> {
     #[inline]
     fn take(&mut self) -> Option<T> {
         if !self.looks_ready() {
             return None;
         }
-        self.taken = true;
+        *self.taken = true;
         // SAFETY: the value has been sent, and this is the one time that it is taken.
         Some(unsafe { self.channel.value.get_mut().assume_init_read() })
     }
@@ -286,12 +287,11 @@ impl<T> Drop for Receiver<T> {
         let Self { channel, taken } = &*self;
         let _close = Defer(|| {
             // If this closes the channel, and so runs a waker, there is no value to drop.
-            if !taken && !channel.close() && channel.load() & SENT != 0 {
+            if !taken && !channel.state.close() && channel.state.load() & SENT != 0 {
                 // SAFETY: the value has been sent and not taken, and the receiver is gone after this.
                 drop(unsafe { channel.value.get_mut().assume_init_read() });
             }
         });
-        // SAFETY: the receiver is borrowed exclusively.
-        unsafe { channel.receivers.release() };
+        channel.state.receivers.clear();
     }
 }

@@ -19,7 +19,9 @@ macro_rules! __any_channel {
         };
 
         #[inline]
-        fn new<T>(capacity: Option<usize>) -> Result<(Sender<T>, Receiver<T>), CapacityError> {
+        fn new<T>(
+            capacity: $crate::channel::Capacity,
+        ) -> Result<(Sender<T>, Receiver<T>), CapacityError> {
             let (sender, receiver) = topology::channel(capacity, USERS)?;
             Ok((Sender::__from_core(sender), Receiver::__from_core(receiver)))
         }
@@ -42,7 +44,7 @@ macro_rules! __any_channel {
         #[track_caller]
         #[inline]
         pub fn bounded<T>(capacity: usize) -> (Sender<T>, Receiver<T>) {
-            $crate::channel::or_panic(new(Some(capacity)))
+            $crate::channel::or_panic(new($crate::channel::Capacity::Bounded(capacity)))
         }
 
         /// Makes a channel that holds exactly `capacity` messages, which is at least 1.
@@ -53,7 +55,7 @@ macro_rules! __any_channel {
         pub fn try_bounded<T>(capacity: usize) -> Result<(Sender<T>, Receiver<T>), CapacityError> {
             match capacity {
                 0 => Err(CapacityError::Zero),
-                _ => new(Some(capacity)),
+                _ => new($crate::channel::Capacity::Bounded(capacity)),
             }
         }
 
@@ -66,7 +68,7 @@ macro_rules! __any_channel {
         /// ```
         #[inline]
         pub fn unbounded<T>() -> (Sender<T>, Receiver<T>) {
-            $crate::channel::or_panic(new(None))
+            $crate::channel::or_panic(new($crate::channel::Capacity::Unbounded))
         }
 
         impl<T> Sender<T> {
@@ -267,6 +269,23 @@ macro_rules! __many_receivers {
 #[macro_export]
 macro_rules! __many_senders {
     ($CoreWeakSender:ty) => {
+        /// Makes a channel that holds at most `limit` messages, and whose memory follows its backlog.
+        ///
+        /// It behaves as [`bounded`] does, and holds as much memory as [`unbounded`]. Take it for a
+        /// generous limit that is seldom reached, since a bounded channel comes to use all of its ring.
+        /// It allocates while the backlog grows. A limit of 0 gives a rendezvous.
+        ///
+        /// ```
+        #[doc = open!("growable(u32::MAX as usize)")]
+        /// sender.try_send('a').unwrap();
+        /// assert_eq!(sender.room(), Some(u32::MAX as usize - 1));
+        /// assert_eq!(receiver.try_recv(), Ok('a'));
+        /// ```
+        #[inline]
+        pub fn growable<T>(limit: usize) -> (Sender<T>, Receiver<T>) {
+            $crate::channel::or_panic(new($crate::channel::Capacity::Growable(limit)))
+        }
+
         $crate::__counted_end!(Sender, "sender");
         $crate::__counted_end!(Receiver, "receiver");
 

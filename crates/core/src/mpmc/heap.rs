@@ -105,13 +105,19 @@ impl<T> HeapRing<T> {
     }
 }
 
-impl<T> HeapQueue for HeapRing<T> {
+/// What a channel's senders do.
+impl<T> HeapRing<T> {
+    /// Pushes the value in `from`, if it holds one, and returns whether it did. It fails if the tail
+    /// has a flag.
     #[inline(always)]
-    fn offer(&self, from: &mut Option<T>) -> bool {
+    pub(crate) fn offer(&self, from: &mut Option<T>) -> bool {
         self.put(from, |_| ())
     }
 
-    fn push_reserved(&self, from: &mut Option<T>) {
+    /// Pushes the value in `from` whatever the tail's flags, and leaves those as they are.
+    ///
+    /// The caller has made sure of room. It waits out a thread that is inside the cell.
+    pub(crate) fn push_reserved(&self, from: &mut Option<T>) {
         let (laps, mut backoff) = (self.laps(), Backoff::NEW);
         while from.is_some() {
             let pos = self.tail().load();
@@ -124,7 +130,8 @@ impl<T> HeapQueue for HeapRing<T> {
         }
     }
 
-    fn offer_many(&self, values: &mut Batch<'_, T>) -> usize {
+    /// Moves values from the front of `values`, and returns how many. It fails as `offer` does.
+    pub(crate) fn offer_many(&self, values: &mut Batch<'_, T>) -> usize {
         let Some((pos, count)) = self.claim_many::<Many>(Side::Push, values.len(), |_| ()) else {
             return 0;
         };
@@ -143,7 +150,9 @@ impl<T> HeapQueue for HeapRing<T> {
         laps.prefetch_next_batch(Side::Push, pos, count);
         count
     }
+}
 
+impl<T> HeapQueue for HeapRing<T> {
     unsafe fn take_many<O: Owners>(&self, values: &mut Vec<T>, limit: usize) -> usize {
         let claim = self.claim_many::<O>(Side::Pop, limit, |count| values.reserve(count));
         let Some((pos, count)) = claim else {

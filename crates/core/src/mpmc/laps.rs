@@ -11,7 +11,7 @@
 //! So zeroed cells and positions are an empty queue.
 
 use super::cell::Cell;
-use super::position::{FLAGS, STEP};
+use super::position::STEP;
 use crate::primitive::Ordering::{Acquire, Release};
 use crate::primitive::cache::cold_path;
 
@@ -19,7 +19,7 @@ use crate::primitive::cache::cold_path;
 const FULL: usize = STEP;
 
 /// The distance between two laps of a ring, which is more than `FULL`.
-pub(super) const fn lap_of(capacity: usize) -> usize {
+pub(crate) const fn lap_of(capacity: usize) -> usize {
     STEP * if capacity == 1 {
         2
     } else {
@@ -138,12 +138,18 @@ impl<'a, T> Laps<'a, T> {
     /// The number of values between two positions.
     #[inline]
     pub(super) fn between(&self, head: usize, tail: usize) -> usize {
-        let (head, tail) = (head & !FLAGS, tail & !FLAGS);
-        let laps = self.lap(tail).wrapping_sub(self.lap(head)) >> self.lap.trailing_zeros();
-        let count = (laps * self.cells.len() + self.index(tail)).saturating_sub(self.index(head));
-        // An eviction has one more for a moment.
-        count.min(self.cells.len())
+        between(self.cells.len(), self.lap, head, tail)
     }
+}
+
+/// The number of values between two positions of a ring with this capacity and its `lap`.
+#[inline]
+pub(crate) fn between(capacity: usize, lap: usize, head: usize, tail: usize) -> usize {
+    let index = |pos: usize| (pos & (lap - 1)) / STEP;
+    let laps = (tail & !(lap - 1)).wrapping_sub(head & !(lap - 1)) >> lap.trailing_zeros();
+    let count = (laps * capacity + index(tail)).saturating_sub(index(head));
+    // An eviction has one more for a moment.
+    count.min(capacity)
 }
 
 /// A cell in one lap.

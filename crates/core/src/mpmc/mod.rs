@@ -24,7 +24,7 @@ pub(crate) mod cell;
 mod fixed;
 #[cfg(feature = "alloc")]
 pub(crate) mod heap;
-mod laps;
+pub(crate) mod laps;
 mod methods;
 #[cfg(feature = "alloc")]
 pub(crate) mod nodes;

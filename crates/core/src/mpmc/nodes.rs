@@ -57,7 +57,7 @@ struct Side<T> {
     /// Where the node's cells end.
     edge: AtomicPtr<Cell<T>>,
     node: AtomicPtr<Node<Cells<T>>>,
-    /// For consumers: a position that the tail has reached, so that they seldom read the tail.
+    /// A position that the other side has reached, so that this one seldom reads the other's.
     limit: AtomicUsize,
     /// For a sole consumer.
     exposed: Exposed,
@@ -108,6 +108,51 @@ impl<T> Side<T> {
             .store(cells.as_ptr_range().end.cast_mut(), Relaxed);
         // Release: pairs with the acquire load in `row`, so the node is seen with its end.
         self.end.store(end, Release);
+    }
+}
+
+impl<T> Apart<Side<T>> {
+    /// How many of `wanted` values fit at `tail`, if the queue holds at most `bound`.
+    ///
+    /// Relaxed: a head that is stale only makes the answer smaller, and no cell changes hands by it.
+    #[inline]
+    fn room(&self, tail: usize, bound: usize, wanted: usize) -> usize {
+        let room = |head: usize| bound.saturating_sub(tail.wrapping_sub(head) / STEP);
+        if room(self.tail.limit.load(Relaxed)) >= wanted {
+            return wanted;
+        }
+        room(self.note_head()).min(wanted)
+    }
+
+    /// Reads the head, and notes it for the producers.
+    #[inline]
+    fn note_head(&self) -> usize {
+        let head = self.head.position.load();
+        self.tail.limit.store(head, Relaxed);
+        head
+    }
+}
+
+/// What a push must respect.
+#[derive(Clone, Copy)]
+pub(crate) struct Gate {
+    /// The flags of the tail that make it fail.
+    refusing: usize,
+    /// The most values that the queue may hold.
+    bound: Option<usize>,
+}
+
+impl Gate {
+    const OPEN: Self = Self {
+        refusing: 0,
+        bound: None,
+    };
+
+    /// That of a plain send. Permits count against a bound, so a send then has to ask them.
+    #[inline]
+    pub(crate) fn of_channel(bound: Option<usize>) -> Self {
+        let refusing = if bound.is_some() { FLAGS } else { CLOSED };
+        Self { refusing, bound }
     }
 }
 
@@ -211,7 +256,7 @@ impl<T> Nodes<T> {
                 self.expose(row.pos);
             }
         };
-        while !self.put(&mut slot, 0, expose) {
+        while !self.put(&mut slot, Gate::OPEN, expose) {
             backoff.snooze();
         }
     }
@@ -230,14 +275,17 @@ impl<T> Nodes<T> {
     }
 
     /// Claims from 1 to `most` cells at the start of a row, and returns it with their number. It
-    /// fails if the tail is turning, or has one of the flags in `refusing`.
+    /// fails if the tail is turning, or the `gate` refuses.
     #[inline]
-    fn claim_vacant(&self, most: usize, refusing: usize) -> Option<(Row<T>, usize)> {
+    fn claim_vacant(&self, most: usize, gate: Gate) -> Option<(Row<T>, usize)> {
         loop {
             let tail = self.sides.tail.position.load();
             let row = self.sides.tail.row(tail & !FLAGS);
-            let count = row.len.min(most);
-            if count == 0 || tail & refusing != 0 {
+            let mut count = row.len.min(most);
+            if let Some(bound) = gate.bound {
+                count = self.sides.room(row.pos, bound, count);
+            }
+            if count == 0 || tail & gate.refusing != 0 {
                 return None;
             }
             let turns = count == row.len;
@@ -392,8 +440,8 @@ impl<T> Nodes<T> {
     /// Pushes the value in `from`, if any, unless [`Self::claim_vacant`] fails. It shows the row to
     /// `claimed` before it fills the cell.
     #[inline(always)]
-    fn put(&self, from: &mut Option<T>, refusing: usize, claimed: impl FnOnce(&Row<T>)) -> bool {
-        let Some((row, _)) = from.as_ref().and_then(|_| self.claim_vacant(1, refusing)) else {
+    fn put(&self, from: &mut Option<T>, gate: Gate, claimed: impl FnOnce(&Row<T>)) -> bool {
+        let Some((row, _)) = from.as_ref().and_then(|_| self.claim_vacant(1, gate)) else {
             return false;
         };
         claimed(&row);
@@ -436,23 +484,48 @@ impl<T> SharedQueue for Nodes<T> {
     }
 }
 
-impl<T> HeapQueue for Nodes<T> {
+/// What a channel's senders do.
+impl<T> Nodes<T> {
+    /// Pushes the value in `from`, if it holds one and the gate allows, and returns whether it did.
     #[inline(always)]
-    fn offer(&self, from: &mut Option<T>) -> bool {
-        self.put(from, CLOSED, |_| ())
+    pub(crate) fn offer(&self, from: &mut Option<T>, gate: Gate) -> bool {
+        self.put(from, gate, |_| ())
     }
 
-    #[inline]
-    fn push_reserved(&self, from: &mut Option<T>) {
+    /// Pushes the value in `from` whatever the tail's flags, and leaves those as they are.
+    #[inline(never)]
+    pub(crate) fn push_reserved(&self, from: &mut Option<T>) {
         let mut backoff = Backoff::NEW;
-        while from.is_some() && !self.put(from, 0, |_| ()) {
+        while from.is_some() && !self.put(from, Gate::OPEN, |_| ()) {
             backoff.snooze();
         }
     }
 
-    fn offer_many(&self, values: &mut Batch<'_, T>) -> usize {
+    /// Whether the next push needs neither the allocator nor the end of a turn. It also keeps the
+    /// head that a bound is checked by from growing so stale that it wraps.
+    pub(crate) fn is_prepared(&self) -> bool {
+        self.sides.note_head();
+        let tail = self.sides.tail.position.load();
+        match self.sides.tail.row(tail & !FLAGS).len {
+            0 => false,
+            1 => self.pool.has_spare(),
+            _ => true,
+        }
+    }
+
+    /// Does what [`Self::is_prepared`] has found to be missing.
+    pub(crate) fn prepare(&self, backoff: &mut Backoff) {
+        if self.pool.has_spare() {
+            backoff.snooze();
+        } else {
+            self.pool.grow(self.len());
+        }
+    }
+
+    /// Moves values from the front of `values`, and returns how many. It fails as `offer` does.
+    pub(crate) fn offer_many(&self, values: &mut Batch<'_, T>, gate: Gate) -> usize {
         let before = values.len();
-        while let Some((row, count)) = self.claim_vacant(values.len(), CLOSED) {
+        while let Some((row, count)) = self.claim_vacant(values.len(), gate) {
             let from = values.front();
             // SAFETY: the cells are claimed, and no more than the values. Each value is copied
             // once, as bytes, and then given up. Nothing here panics.
@@ -465,7 +538,9 @@ impl<T> HeapQueue for Nodes<T> {
         }
         before - values.len()
     }
+}
 
+impl<T> HeapQueue for Nodes<T> {
     unsafe fn take_many<O: Owners>(&self, values: &mut Vec<T>, limit: usize) -> usize {
         let mut total = 0;
         while total < limit {

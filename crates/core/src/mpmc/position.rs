@@ -13,7 +13,7 @@ use crate::slip::{SLIPS, SharedSlip};
 pub(crate) const CLOSED: usize = 1;
 /// Permits are out, so a ring may have less room than it has vacant cells.
 pub(crate) const RESERVED: usize = 2;
-pub(super) const FLAGS: usize = CLOSED | RESERVED;
+pub(crate) const FLAGS: usize = CLOSED | RESERVED;
 pub(crate) const STEP: usize = FLAGS + 1;
 
 /// How many threads may move a position: [`One`] or [`Many`].
@@ -69,7 +69,7 @@ impl Position {
     }
 
     /// This position, which is a head, and the `tail` at one moment, without its flags.
-    pub(super) fn snapshot(&self, tail: &Self) -> (usize, usize) {
+    pub(crate) fn snapshot(&self, tail: &Self) -> (usize, usize) {
         let mut before = tail.load();
         loop {
             let (head, after) = (self.load(), tail.load());

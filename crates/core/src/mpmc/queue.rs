@@ -96,22 +96,9 @@ pub(crate) fn order_failures() {
     fence(SeqCst);
 }
 
-/// What the channels and the mpsc queues need of a shared queue besides.
+/// What the receivers of channels and of mpsc queues need of a shared queue besides.
 #[cfg(feature = "alloc")]
 pub(crate) trait HeapQueue: SharedQueue {
-    /// Pushes the value in `from`, if it holds one, and returns whether it did.
-    ///
-    /// It fails if the tail is `CLOSED`, and on a ring also if it is `RESERVED`.
-    fn offer(&self, from: &mut Option<Self::Item>) -> bool;
-
-    /// Pushes the value in `from` whatever the tail's flags, and leaves those as they are.
-    ///
-    /// On a ring the caller has made sure of room. It waits out a thread that is inside the cell.
-    fn push_reserved(&self, from: &mut Option<Self::Item>);
-
-    /// Moves values from the front of `values`, and returns how many. It fails as `offer` does.
-    fn offer_many(&self, values: &mut crate::primitive::Batch<'_, Self::Item>) -> usize;
-
     /// Moves up to `limit` values to the back of `values`, and returns how many.
     ///
     /// # Safety

@@ -50,6 +50,13 @@ impl Header {
         }
     }
 
+    /// The reader's and the writer's position. They are of one moment if an end asks.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub(crate) fn positions(&self) -> (usize, usize) {
+        (self.0.head.0.position(), self.0.tail.position())
+    }
+
     #[inline]
     pub(super) fn segment(&self) -> usize {
         self.0.head.1.load(Relaxed)

@@ -39,7 +39,7 @@ mod cursor;
 mod ends;
 #[cfg(not(slipring_loom))]
 mod fixed;
-mod header;
+pub(crate) mod header;
 #[cfg(feature = "std")]
 mod io;
 #[cfg(feature = "alloc")]

@@ -71,6 +71,11 @@ impl<T> Storage<T> {
         }
     }
 
+    #[inline]
+    pub(crate) fn header(&self) -> &Header {
+        &self.header
+    }
+
     /// # Safety
     ///
     /// It is called once, before any value is popped. The storage outlives the end, and stays in

@@ -1,311 +1,255 @@
 //! The arms that receive from a channel, and those that send to one.
 
-use super::engine::{Arm, Attempt, Order, select_within};
-use crate::wait::{Limit, Operation, run};
-use crate::{RecvError, RecvTimeoutError, SendError, Wait};
-use slipring_core::channel::rendezvous::{Choice, Met, Promise, Rendezvous};
-use slipring_core::channel::{
-    End, Next, Receives, Reserves, Role, Status, Waiter, Waiters, persist, survey,
-};
-use std::task::{Poll, Waker};
+use super::engine::{Arm, Attempt};
+use super::meeting::{RecvMeeting, SendMeeting};
+use crate::wait::Stop;
+use crate::{RecvError, SendError, Wait};
+use slipring_core::channel::wait::{Choice, Next, Port, Role, Waiter};
+use slipring_core::channel::{Backoff, End, Receives, Reserves, Status};
+use std::task::Waker;
 
-/// An arm, as its owner sees it once the select is over.
-pub trait Outcome: Arm {
+/// An arm, as its owner sees it.
+pub trait Outcome {
     type Output;
 
-    /// What it has got, if it was chosen.
+    /// What the engine works on.
+    fn arm(&mut self) -> &mut dyn Arm;
+
+    /// What it has got, if it was chosen, once the select is over.
     fn outcome(self) -> Option<Self::Output>;
 }
 
-/// What the two kinds of arm have in common.
-struct Common<H> {
+/// What an arm does with its end, and keeps what that gets it.
+pub trait Goal<H> {
+    /// Makes one attempt, and returns whether it has succeeded.
+    fn attempt(&mut self, end: &mut H) -> bool;
+
+    /// Gives up what it has got, if that can go back.
+    fn abandon(&mut self, _end: &mut H) {}
+}
+
+/// An arm of a channel that has a queue.
+pub struct QueueArm<H, G> {
     end: H,
+    goal: G,
     wait: Wait,
     waiter: Waiter,
-    /// Its ticket in a rendezvous, while it has one.
-    ticket: Option<u64>,
+    is_disconnected: bool,
 }
 
-impl<H: End> Common<H> {
-    fn new(end: H, wait: Wait) -> Self {
+impl<H, G> QueueArm<H, G> {
+    #[inline]
+    fn new(end: H, goal: G, wait: Wait, role: Role) -> Self {
         Self {
             end,
+            goal,
             wait,
-            waiter: Waiter::new(Role::Overtaker),
-            ticket: None,
-        }
-    }
-
-    /// Attempts on a channel with a queue. It gives `Some(None)` if that is disconnected.
-    fn attempt<R>(&mut self, attempt: impl FnMut(&mut H) -> Option<R>) -> Option<Option<R>> {
-        self.waiter.attempt(&mut self.end, |end| {
-            // An attempt that finds nothing might slip, while another arm is ready.
-            let idle = !end.looks_ready() && survey(end) == Status::Blocked;
-            match (!idle).then(|| persist(end, attempt))? {
-                Err(Status::Blocked) => None,
-                result => Some(result.ok()),
-            }
-        })
-    }
-
-    /// Prepares to sleep. In a rendezvous that is for `enter` to do, and then `count` of the other
-    /// side are woken.
-    fn sleep(
-        &mut self,
-        waker: &Waker,
-        count: usize,
-        enter: impl FnOnce(&Rendezvous<H::Item>) -> Option<u64>,
-    ) -> Next {
-        let Some(rendezvous) = self.end.rendezvous() else {
-            return self.waiter.sleep(&mut self.end, waker);
-        };
-        self.ticket = enter(rendezvous);
-        if self.ticket.is_none() {
-            return Next::Retry;
-        }
-        self.end.others().notify(count);
-        self.waiter.sleep_or_rescue(&self.end)
-    }
-}
-
-/// The methods of [`Arm`] that only ask the end.
-macro_rules! ask_the_end {
-    () => {
-        fn wait(&self) -> Option<Wait> {
-            Some(self.common.wait)
-        }
-
-        fn looks_ready(&self) -> bool {
-            self.common.end.looks_ready()
-        }
-
-        fn leave(&mut self) {
-            self.common.waiter.leave(&mut self.common.end);
-        }
-
-        fn is_rendezvous(&self) -> bool {
-            self.common.end.rendezvous().is_some()
-        }
-
-        fn needs_timer(&self) -> bool {
-            self.common.end.needs_timer()
-        }
-
-        fn progress(&self) -> usize {
-            self.common.end.progress()
-        }
-    };
-}
-
-pub struct RecvArm<H: Receives> {
-    common: Common<H>,
-    result: Option<Result<H::Item, RecvError>>,
-}
-
-impl<H: Receives> RecvArm<H> {
-    pub(crate) fn new(end: H, wait: Wait) -> Self {
-        let common = Common::new(end, wait);
-        Self {
-            common,
-            result: None,
-        }
-    }
-
-    fn attempted(&self) -> Attempt {
-        match (&self.result, self.common.ticket) {
-            (Some(_), _) => Attempt::Chosen,
-            (None, Some(_)) => Attempt::Promised,
-            (None, None) => Attempt::Missed,
-        }
-    }
-
-    /// Collects the answer to its request, unless that is only promised yet.
-    fn collect(&mut self, waker: Option<&Waker>) {
-        if let (Some(rendezvous), Some(ticket)) = (self.common.end.rendezvous(), self.common.ticket)
-        {
-            if let Poll::Ready(message) = rendezvous.redeem(ticket, waker.cloned()) {
-                (self.common.ticket, self.result) = (None, message.map(Ok));
-            }
+            waiter: Waiter::new(role),
+            is_disconnected: false,
         }
     }
 }
 
-impl<H: Receives> Arm for RecvArm<H> {
-    ask_the_end!();
+impl<H: End, G: Goal<H>> Arm for QueueArm<H, G> {
+    fn wait(&self) -> Option<Wait> {
+        Some(self.wait)
+    }
+
+    fn looks_ready(&self) -> bool {
+        self.end.looks_ready()
+    }
 
     fn attempt(&mut self) -> Attempt {
-        match self.common.end.rendezvous().map(Rendezvous::meet) {
-            None => self.result = self.common.attempt(H::take).map(|got| got.ok_or(RecvError)),
-            Some(Ok(Met::Message(message))) => self.result = Some(Ok(message)),
-            Some(Ok(Met::Promise(ticket))) => self.common.ticket = Some(ticket),
-            Some(Err(Status::Disconnected)) => self.result = Some(Err(RecvError)),
-            Some(Err(_)) => {}
+        if self.waiter.is_listed() {
+            self.waiter.admit(&self.end.port(), None);
         }
-        self.attempted()
+        let mut backoff = Backoff::NEW;
+        // It looks first, since an attempt that finds nothing might slip while another arm is ready.
+        let mut is_ready = self.end.looks_ready();
+        loop {
+            if is_ready && self.goal.attempt(&mut self.end) {
+                break;
+            }
+            match self.end.port().status() {
+                Status::Blocked => return Attempt::Missed,
+                Status::Ready if is_ready => backoff.snooze(),
+                Status::Ready => is_ready = true,
+                Status::Disconnected => {
+                    self.is_disconnected = true;
+                    break;
+                }
+            }
+        }
+        if self.waiter.has_waited() {
+            self.waiter.finish(&self.end.port());
+        }
+        Attempt::Chosen
     }
 
-    fn sleep(&mut self, waker: &Waker, choice: Option<&Choice>) -> Next {
-        (self.common).sleep(waker, 1, |rendezvous| rendezvous.request(choice?, waker))
+    fn sleep(&mut self, waker: &Waker, _: Option<&Choice>) -> Next {
+        self.waiter.sleep(&self.end.port(), waker)
     }
 
-    fn withdraw(&mut self) -> Attempt {
-        self.collect(None);
-        self.attempted()
-    }
-
-    fn redeem(&mut self) -> bool {
-        let wait = self.common.wait;
-        let _ = run(&mut Redeeming(self), wait, Limit::Never);
-        self.result.is_some()
+    fn leave(&mut self) {
+        self.waiter.leave(&self.end.port());
     }
 
     fn abandon(&mut self) {
-        if self.common.ticket.is_some() {
-            self.redeem();
+        self.goal.abandon(&mut self.end);
+    }
+
+    fn lose_patience(&self) {
+        self.waiter.lose_patience(&self.end.port());
+    }
+
+    fn progress(&self) -> usize {
+        self.end.port().progress()
+    }
+}
+
+/// The goal of a `recv` arm.
+impl<H: Receives> Goal<H> for Option<H::Item> {
+    #[inline]
+    fn attempt(&mut self, end: &mut H) -> bool {
+        *self = end.take();
+        self.is_some()
+    }
+}
+
+pub enum RecvArm<'a, H: Receives> {
+    Queue(QueueArm<H, Option<H::Item>>),
+    Meeting(H, RecvMeeting<'a>),
+}
+
+impl<'a, H: Receives + 'a> RecvArm<'a, H> {
+    /// The role is [`Role::Overtaker`], or [`Role::Observer`] if every receiver sees each message.
+    #[inline]
+    pub(crate) fn new(end: H, wait: Wait, role: Role) -> Self {
+        match end.inbox() {
+            Some(inbox) => Self::Meeting(end, RecvMeeting::new(inbox.side(), wait, role)),
+            None => Self::Queue(QueueArm::new(end, None, wait, role)),
         }
     }
 }
 
-impl<H: Receives> Outcome for RecvArm<H> {
+impl<H: Receives> Outcome for RecvArm<'_, H> {
     type Output = Result<H::Item, RecvError>;
 
-    fn outcome(self) -> Option<Self::Output> {
-        self.result
-    }
-}
-
-/// The wait for a message that has been promised.
-struct Redeeming<'a, H: Receives>(&'a mut RecvArm<H>);
-
-impl<H: Receives> Operation for Redeeming<'_, H> {
-    fn sleep(&mut self, waker: &Waker) -> Next {
-        self.0.collect(Some(waker));
-        self.0.common.ticket.map_or(Next::Done, |_| Next::Sleep)
-    }
-
-    fn is_rendezvous(&self) -> bool {
-        true
-    }
-}
-
-/// A `recv` at capacity 0. It must commit to a sender just as a select does, so it is one.
-pub(crate) fn recv_by_meeting<H: Receives>(
-    end: H,
-    wait: Wait,
-    limit: Limit,
-) -> Result<H::Item, RecvTimeoutError> {
-    let mut arm = RecvArm::new(end, wait);
-    select_within(&mut [Some(&mut arm)], Order::Biased, limit);
-    Ok(arm.outcome().ok_or(RecvTimeoutError::Timeout)??)
-}
-
-/// What a chosen `send` arm has.
-#[derive(Clone, Copy)]
-enum Claim {
-    Room,
-    Promise(Promise),
-    Disconnected,
-}
-
-/// Neither it nor its outcome has a destructor. So their borrow ends with their last use, and the
-/// bodies of a `select!` can use the sender.
-pub struct SendArm<H> {
-    common: Common<H>,
-    claim: Option<Claim>,
-}
-
-impl<H: Reserves> SendArm<H> {
-    pub(crate) fn new(end: H, wait: Wait) -> Self {
-        let common = Common::new(end, wait);
-        Self {
-            common,
-            claim: None,
+    #[inline]
+    fn arm(&mut self) -> &mut dyn Arm {
+        match self {
+            Self::Queue(arm) => arm,
+            Self::Meeting(_, arm) => arm,
         }
     }
 
-    fn attempted(&self) -> Attempt {
-        self.claim.map_or(Attempt::Missed, |_| Attempt::Chosen)
+    #[inline]
+    fn outcome(self) -> Option<Self::Output> {
+        match self {
+            Self::Queue(arm) if arm.is_disconnected => Some(Err(RecvError)),
+            Self::Queue(arm) => arm.goal.map(Ok),
+            Self::Meeting(end, arm) => match arm.result() {
+                Ok(ticket) => end.inbox()?.collect(ticket).map(Ok),
+                Err(Stop::Disconnected) => Some(Err(RecvError)),
+                Err(Stop::Timeout) => None,
+            },
+        }
+    }
+}
+
+/// The goal of a `send` arm: whether it holds room.
+pub struct Room(bool);
+
+impl<H: Reserves> Goal<H> for Room {
+    fn attempt(&mut self, end: &mut H) -> bool {
+        self.0 = end.reserve();
+        self.0
+    }
+
+    fn abandon(&mut self, end: &mut H) {
+        if std::mem::take(&mut self.0) {
+            end.release(1);
+        }
+    }
+}
+
+/// It has no destructor. So its borrow ends with its last use, and the bodies of a `select!` can
+/// use the sender.
+pub enum SendArm<'a, H> {
+    Queue(QueueArm<H, Room>),
+    Meeting(H, SendMeeting<'a>),
+}
+
+impl<'a, H: Reserves + 'a> SendArm<'a, H> {
+    #[inline]
+    pub(crate) fn new(end: H, wait: Wait) -> Self {
+        match end.outbox() {
+            Some(outbox) => Self::Meeting(end, SendMeeting::new(outbox.side(), wait)),
+            None => Self::Queue(QueueArm::new(end, Room(false), wait, Role::Overtaker)),
+        }
     }
 
     /// Takes charge of what the arm has claimed, before its message is made.
-    pub fn begin(self) -> Making<H> {
-        Making(self)
+    pub fn begin(self) -> Making<'a, H> {
+        Making(Some(self))
     }
 }
 
-impl<H: Reserves> Arm for SendArm<H> {
-    ask_the_end!();
+impl<'a, H: Reserves + 'a> Outcome for SendArm<'a, H> {
+    type Output = Making<'a, H>;
 
-    fn attempt(&mut self) -> Attempt {
-        let end = &self.common.end;
-        self.claim = match end.rendezvous().map(|it| it.promise(end.others())) {
-            // The room is noted at once, since the end of the wait may run a waker that panics.
-            None => (self.common)
-                .attempt(|end| end.reserve().then(|| *self.claim.insert(Claim::Room)))
-                .map(|claim| claim.unwrap_or(Claim::Disconnected)),
-            Some(Ok(promise)) => Some(Claim::Promise(promise)),
-            Some(Err(Status::Disconnected)) => Some(Claim::Disconnected),
-            Some(Err(_)) => None,
-        };
-        self.attempted()
-    }
-
-    fn sleep(&mut self, waker: &Waker, choice: Option<&Choice>) -> Next {
-        (self.common).sleep(waker, usize::MAX, |rendezvous| {
-            rendezvous.offer_arm(choice?, waker)
-        })
-    }
-
-    fn withdraw(&mut self) -> Attempt {
-        if let (Some(rendezvous), Some(ticket)) =
-            (self.common.end.rendezvous(), self.common.ticket.take())
-        {
-            self.claim = rendezvous.withdraw_arm(ticket).map(Claim::Promise);
+    #[inline]
+    fn arm(&mut self) -> &mut dyn Arm {
+        match self {
+            Self::Queue(arm) => arm,
+            Self::Meeting(_, arm) => arm,
         }
-        self.attempted()
     }
 
-    fn abandon(&mut self) {
-        self.settle(&mut None);
+    fn outcome(self) -> Option<Making<'a, H>> {
+        let is_chosen = match &self {
+            Self::Queue(arm) => arm.goal.0 || arm.is_disconnected,
+            Self::Meeting(_, arm) => arm.claim.is_some(),
+        };
+        is_chosen.then(|| self.begin())
     }
 }
 
-impl<H: Reserves> SendArm<H> {
-    /// Uses the claim for the message in `slot`, or gives it up if there is none.
-    fn settle(&mut self, slot: &mut Option<H::Item>) {
-        let end = &mut self.common.end;
-        match (self.claim.take(), end.rendezvous()) {
-            (Some(Claim::Promise(promise)), Some(rendezvous)) => {
-                rendezvous.fulfil(promise, slot, end.others())
+/// A chosen `send` arm whose message is yet to be made. If it drops, it gives up what it has claimed.
+pub struct Making<'a, H: Reserves + 'a>(Option<SendArm<'a, H>>);
+
+impl<'a, H: Reserves + 'a> Making<'a, H> {
+    /// Gives the arm back, so that no destructor keeps the sender borrowed.
+    pub fn pause(making: Option<Self>) -> Option<SendArm<'a, H>> {
+        making?.0.take()
+    }
+}
+
+/// What a chosen `send` arm does with its message.
+pub trait Sending<T> {
+    fn send(self, message: T) -> Result<(), SendError<T>>;
+}
+
+impl<'a, H: Reserves + 'a> Sending<H::Item> for Making<'a, H> {
+    fn send(mut self, message: H::Item) -> Result<(), SendError<H::Item>> {
+        let mut slot = Some(message);
+        match self.0.take() {
+            Some(SendArm::Queue(mut arm)) if arm.goal.0 => arm.end.send_reserved(&mut slot),
+            Some(SendArm::Meeting(end, arm)) => {
+                if let (Some(outbox), Some(Ok(promise))) = (end.outbox(), arm.claim) {
+                    outbox.fulfil(promise, &mut slot);
+                }
             }
-            (Some(Claim::Room), _) if slot.is_some() => end.send_reserved(slot),
-            (Some(Claim::Room), _) => end.release(1),
             _ => {}
         }
-    }
-}
-
-impl<H: Reserves> Outcome for SendArm<H> {
-    type Output = Self;
-
-    fn outcome(self) -> Option<Self> {
-        self.claim.map(|_| self)
-    }
-}
-
-/// A chosen `send` arm whose message is being made. If that fails, it gives up what it has claimed.
-pub struct Making<H: Reserves>(SendArm<H>);
-
-impl<H: Reserves> Making<H> {
-    pub fn send(mut self, message: H::Item) -> Result<(), SendError<H::Item>> {
-        let mut slot = Some(message);
-        self.0.settle(&mut slot);
         slot.map(SendError).map_or(Ok(()), Err)
     }
 }
 
-impl<H: Reserves> Drop for Making<H> {
+impl<'a, H: Reserves + 'a> Drop for Making<'a, H> {
     fn drop(&mut self) {
-        self.0.abandon();
+        if let Some(arm) = &mut self.0 {
+            arm.arm().abandon();
+        }
     }
 }

@@ -2,8 +2,7 @@
 
 use crate::Wait;
 use crate::wait::{Limit, Operation, Stop, run};
-use slipring_core::channel::Next;
-use slipring_core::channel::rendezvous::Choice;
+use slipring_core::channel::wait::{Choice, Next};
 use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 use std::task::Waker;
@@ -30,7 +29,10 @@ pub trait Arm {
     /// How its end waits, if it has an opinion.
     fn wait(&self) -> Option<Wait>;
 
-    fn looks_ready(&self) -> bool;
+    /// Whether an attempt is likely to succeed. It is cheap to ask again and again.
+    fn looks_ready(&self) -> bool {
+        false
+    }
 
     /// It is exact, so that an arm which is ready never loses its turn to a later one.
     fn attempt(&mut self) -> Attempt;
@@ -58,10 +60,10 @@ pub trait Arm {
         false
     }
 
-    fn needs_timer(&self) -> bool {
-        false
-    }
+    /// As [`Operation::lose_patience`].
+    fn lose_patience(&self) {}
 
+    /// A number that changes whenever the arm may have become ready, or has ceased to be.
     fn progress(&self) -> usize {
         0
     }
@@ -76,8 +78,11 @@ type List<'a, 'b> = &'a mut [Option<&'b mut dyn Arm>];
 
 struct Arms<'a, 'b> {
     list: List<'a, 'b>,
-    /// It is open from `sleep` to the next `attempt`, if there is a rendezvous.
+    /// If there is a rendezvous, the select has this from its first sleep to its end. A wait that a
+    /// waker runs meanwhile has another.
     choice: Option<Choice>,
+    /// Whether the choice has been opened, and its outcome is not known yet.
+    is_open: bool,
     /// Whether the arms may have something to give up.
     slept: bool,
     returned: bool,
@@ -95,31 +100,36 @@ impl<'b> Arms<'_, 'b> {
 
     /// Shuts the choice, and returns the arm that another thread has chosen, if one did.
     fn withdraw(&mut self) -> Option<(usize, Attempt)> {
-        let choice = self.choice.take()?;
-        choice.make();
-        let arms = self.list.iter_mut().enumerate();
-        let attempts = arms.filter_map(|(index, arm)| Some((index, arm.as_mut()?.withdraw())));
-        let chosen = attempts.fold(None, |chosen, (index, attempt)| match attempt {
-            Attempt::Missed => chosen,
-            _ => Some((index, attempt)),
-        });
-        if !cfg!(slipring_loom) {
-            let _ = SPARE_CHOICE.try_with(|spare| spare.set(Some(choice)));
+        if !self.is_open {
+            return None;
         }
+        self.choice.as_ref()?.make();
+        let mut chosen = None;
+        for (index, arm) in self.list.iter_mut().enumerate() {
+            match arm.as_mut().map(|arm| arm.withdraw()) {
+                None | Some(Attempt::Missed) => {}
+                Some(attempt) => chosen = Some((index, attempt)),
+            }
+        }
+        // Only now, so that the drop goes on if an arm has run a waker that panics.
+        self.is_open = false;
         chosen
     }
 
     fn first_ready(&mut self) -> Option<(usize, Attempt)> {
-        let mut arms = self.list.iter_mut().enumerate();
-        arms.find_map(|(index, arm)| {
-            Some((index, arm.as_mut()?.attempt())).filter(|(_, got)| *got != Attempt::Missed)
-        })
+        for (index, arm) in self.list.iter_mut().enumerate() {
+            match arm.as_mut().map(|arm| arm.attempt()) {
+                None | Some(Attempt::Missed) => {}
+                Some(attempt) => return Some((index, attempt)),
+            }
+        }
+        None
     }
 
     fn leave(&mut self) {
         if self.slept {
             self.list.iter_mut().flatten().for_each(|arm| arm.leave());
-            // Only now, so that the drop goes on if one has woken a waker that panics.
+            // As in `withdraw`.
             self.slept = false;
         }
     }
@@ -143,35 +153,49 @@ impl Operation for Arms<'_, '_> {
         self.iter().any(|arm| arm.looks_ready())
     }
 
+    fn is_rendezvous(&self) -> bool {
+        self.iter().any(|arm| arm.is_rendezvous())
+    }
+
     fn sleep(&mut self, waker: &Waker) -> Next {
         self.slept = true;
-        if self.is_rendezvous() {
+        if self.choice.is_none() && self.is_rendezvous() {
             let spare = SPARE_CHOICE.try_with(Cell::take).ok().flatten();
-            self.choice.insert(spare.unwrap_or_default()).open();
+            self.choice = Some(spare.unwrap_or_default());
+        }
+        if let Some(choice) = &self.choice {
+            self.is_open = true;
+            choice.open();
         }
         let mut next = Next::Sleep;
         for arm in self.list.iter_mut().flatten() {
             match arm.sleep(waker, self.choice.as_ref()) {
                 Next::Sleep => {}
-                Next::Yield => next = Next::Yield,
+                Next::Nap if next == Next::Watch => {}
+                timed @ (Next::Nap | Next::Watch) => next = timed,
                 // To an arm, disconnection is a result like any other.
-                _ => return Next::Retry,
+                Next::Retry | Next::Done | Next::Disconnected => return Next::Retry,
             }
         }
         next
     }
 
+    fn lose_patience(&self) {
+        self.iter().for_each(|arm| arm.lose_patience());
+    }
+
+    /// The arms are asked one after another, so one may become ready just after its turn, and another
+    /// cease to be just before. Only a round in which none has moved shows that none was ready.
     fn give_up(&mut self) -> Result<(), Stop> {
-        // Each attempt is exact, but the last may have been made before a linger.
-        self.attempt().then_some(()).ok_or(Stop::Timeout)
-    }
-
-    fn is_rendezvous(&self) -> bool {
-        self.iter().any(|arm| arm.is_rendezvous())
-    }
-
-    fn needs_timer(&self) -> bool {
-        self.iter().any(|arm| arm.needs_timer())
+        let mut progress = self.progress();
+        while !self.attempt() {
+            let before = std::mem::replace(&mut progress, self.progress());
+            if before == progress || self.list.len() == 1 {
+                self.lose_patience();
+                return Err(Stop::Timeout);
+            }
+        }
+        Ok(())
     }
 
     fn progress(&self) -> usize {
@@ -192,6 +216,9 @@ impl Drop for Arms<'_, '_> {
             self.list.iter_mut().flatten().for_each(|arm| arm.abandon());
         }
         self.leave();
+        if let (Some(choice), false) = (self.choice.take(), cfg!(slipring_loom)) {
+            let _ = SPARE_CHOICE.try_with(|spare| spare.set(Some(choice)));
+        }
     }
 }
 
@@ -212,10 +239,11 @@ pub(super) fn select_within(list: List<'_, '_>, order: Order, limit: Limit) {
     let mut arms = Arms {
         list,
         choice: None,
+        is_open: false,
         slept: false,
         returned: false,
     };
-    if !arms.attempt() && !matches!(limit, Limit::After(Duration::ZERO)) {
+    if !arms.attempt() {
         let waits = || arms.iter().filter_map(|arm| arm.wait());
         let common = waits()
             .next()

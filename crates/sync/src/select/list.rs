@@ -1,6 +1,6 @@
 //! A select over a list that is known only at run time.
 
-use super::arms::Outcome;
+use super::arms::{Outcome, Sending};
 use super::engine::{Arm, Order, select_within};
 use crate::wait::Limit;
 use crate::{RecvError, SendError};
@@ -9,15 +9,14 @@ use std::time::{Duration, Instant};
 
 /// How ends become arms. Users cannot name these traits, and so cannot implement the public ones.
 pub(crate) mod sealed {
-    use super::super::arms::{Outcome, SendArm};
-    use slipring_core::channel::Reserves;
+    use super::super::arms::{Outcome, Sending};
 
     pub trait Receives<T> {
         fn arm(self) -> impl Outcome<Output = Result<T, crate::RecvError>>;
     }
 
     pub trait Sends<T> {
-        fn arm(self) -> SendArm<impl Reserves<Item = T>>;
+        fn arm(self) -> impl Outcome<Output = impl Sending<T>>;
     }
 }
 
@@ -43,7 +42,7 @@ trait Case<R> {
 
 impl<A: Outcome, R, F: FnOnce(A::Output) -> R> Case<R> for (Option<A>, Option<F>) {
     fn arm(&mut self) -> Option<&mut dyn Arm> {
-        Some(self.0.as_mut()?)
+        Some(self.0.as_mut()?.arm())
     }
 
     fn handle(&mut self) -> Option<R> {
@@ -131,7 +130,7 @@ impl<'a, R> Select<'a, R> {
         make_message: impl FnOnce() -> T + 'a,
         handler: impl FnOnce(Result<(), SendError<T>>) -> R + 'a,
     ) -> Self {
-        let send = move |arm: super::SendArm<_>| handler(arm.begin().send(make_message()));
+        let send = move |making| handler(Sending::send(making, make_message()));
         self.cases.push(Box::new((Some(end.arm()), Some(send))));
         self
     }

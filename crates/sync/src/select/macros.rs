@@ -100,7 +100,8 @@ macro_rules! select_biased {
 /// Parses one arm at a time. Its state is `order [arms] [default arm]`.
 ///
 /// A sender is borrowed early, into `held`, since a temporary one must outlive the choice. A
-/// receiver is borrowed late, since a temporary one must be gone before the bodies.
+/// receiver is borrowed late, since a temporary one must be gone before the bodies. Its drop may
+/// panic, so until then a guard holds what a chosen `send` arm has claimed.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __select_arms {
@@ -108,7 +109,7 @@ macro_rules! __select_arms {
         ::core::compile_error!("select! needs at least one arm")
     };
     (@next $order:tt [$((
-        $on:ident $held:ident $arm:ident ($($guard:expr)?) ($early:expr) ($late:expr) ($outcome:expr) ($result:pat) $body:tt
+        $on:ident $held:ident $arm:ident ($($guard:expr)?) ($early:expr) ($late:expr) ($unguarded:expr) ($outcome:expr) ($result:pat) $body:tt
     ))*] [$(($timeout:expr) $default:tt)?]) => {{
         $(let $on: bool = true $(&& $guard)?;)*
         let timeout = ::core::option::Option::<$crate::__private::Duration>::None
@@ -119,13 +120,14 @@ macro_rules! __select_arms {
                 let ($($arm,)*) = match ($($late,)*) {
                     ($(mut $arm,)*) => {
                         $crate::__private::select(
-                            &mut [$(if $on { ::core::option::Option::Some(&mut $arm) } else { ::core::option::Option::None }),*],
+                            &mut [$(if $on { ::core::option::Option::Some($crate::__private::Outcome::arm(&mut $arm)) } else { ::core::option::Option::None }),*],
                             $crate::__private::Order::$order,
                             timeout,
                         );
                         ($($crate::__private::Outcome::outcome($arm),)*)
                     }
                 };
+                $(let $arm = $unguarded;)*
                 $(if let ::core::option::Option::Some($arm) = $arm {
                     let $result = $outcome;
                     $body
@@ -170,12 +172,13 @@ macro_rules! __select_arms {
     // Each expansion makes its own `on`, `held` and `arm`.
     (@add $order:tt [$($arms:tt)*] $default:tt (recv ($receiver:expr) $guard:tt $result:tt) $body:tt $($rest:tt)*) => {
         $crate::__select_arms!(@next $order [$($arms)* (
-            on _held arm $guard (()) ($receiver.__select_on_slipring_receiver()) (arm) $result $body
+            on _held arm $guard (()) ($receiver.__select_on_slipring_receiver()) (::core::convert::identity(arm)) (arm) $result $body
         )] $default $($rest)*)
     };
     (@add $order:tt [$($arms:tt)*] $default:tt (send ($sender:expr) ($message:expr) $guard:tt $result:tt) $body:tt $($rest:tt)*) => {
         $crate::__select_arms!(@next $order [$($arms)* (
-            on held arm $guard ($sender.__select_on_slipring_sender()) (held) (arm.begin().send($message)) $result $body
+            on held arm $guard ($sender.__select_on_slipring_sender()) (held) ($crate::__private::Making::pause(arm))
+            ($crate::__private::Sending::send(arm.begin(), $message)) $result $body
         )] $default $($rest)*)
     };
     (@add $order:tt $arms:tt [] (default $timeout:tt) $body:tt $($rest:tt)*) => {

@@ -4,8 +4,9 @@ mod arms;
 mod engine;
 mod list;
 mod macros;
+mod meeting;
 
-pub use arms::{Outcome, RecvArm, SendArm};
+pub use arms::{Making, Outcome, RecvArm, SendArm, Sending};
 pub use engine::{Arm, Attempt, Order, select};
 pub use list::{RecvEnd, Select, SendEnd};
-pub(crate) use {arms::recv_by_meeting, list::sealed};
+pub(crate) use {list::sealed, meeting::meet_a_sender};

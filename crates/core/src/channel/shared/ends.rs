@@ -1,10 +1,13 @@
 //! The owners of an mpsc or mpmc channel, and what their coming and going does to it.
 
-use super::handles::{OneSlot, RecvHandle, RoomHandle, SendHandle, unbounded_room};
+use super::ports::{RecvPort, unbounded_room};
+use super::receiving::RecvHandle;
+use super::sending::{OneSlot, RoomHandle, SendHandle};
 use super::state::{Channel, Queue, Receivers};
 use crate::CapacityError;
-use crate::channel::end::{End, Users};
-use crate::channel::waiter::{Role, Waiter, Waiters};
+use crate::channel::end::{Capacity, Users};
+use crate::channel::rendezvous::Rendezvous;
+use crate::channel::wait::{Role, Waiter, Waiters, rescue};
 use crate::mpmc::heap::HeapRing;
 use crate::mpmc::nodes::Nodes;
 use crate::mpmc::position::{Many, One};
@@ -13,7 +16,6 @@ use crate::primitive::Ordering::{AcqRel, Relaxed};
 use crate::primitive::Shared;
 use crate::primitive::atomic::AtomicUsize;
 use crate::unwind::Defer;
-use alloc::boxed::Box;
 use core::ops::Deref;
 
 pub struct Sender<T, R: Receivers>(Shared<Channel<T, R>>);
@@ -30,25 +32,25 @@ type Owners<T, R> = (Shared<Channel<T, R>>, Shared<Channel<T, R>>);
 
 #[inline]
 fn allocate<T, R: Receivers>(
-    capacity: Option<usize>,
+    capacity: Capacity,
     users: Users,
 ) -> Result<Owners<T, R>, CapacityError> {
+    let make = |queue| Channel::new(queue, capacity.limit(), users);
     let queue = match capacity {
+        Capacity::Bounded(0) | Capacity::Growable(0) => Queue::Zero(Rendezvous::new()),
         // SAFETY: the ring stays in the channel, and making one does not panic.
-        Some(capacity @ 1..) => unsafe {
-            return HeapRing::shared(capacity, |ring| Channel::new(Queue::Ring(ring), users));
+        Capacity::Bounded(capacity) => unsafe {
+            return HeapRing::shared(capacity, |ring| make(Queue::Ring(ring)));
         },
-        Some(0) => Queue::Zero(Box::default()),
-        None => Queue::Nodes(Nodes::new()),
+        Capacity::Growable(_) | Capacity::Unbounded => Queue::Nodes(Nodes::new()),
     };
-    Ok(Shared::without_slots(|| Channel::new(queue, users)))
+    Ok(Shared::without_slots(|| make(queue)))
 }
 
-/// Makes a channel, unbounded if it has no capacity.
 #[allow(clippy::type_complexity, reason = "it is a pair or an error")]
 #[inline]
 pub fn channel<T, R: Receivers>(
-    capacity: Option<usize>,
+    capacity: Capacity,
     users: Users,
 ) -> Result<(Sender<T, R>, Receiver<T, R>), CapacityError> {
     let (sender, receiver) = allocate(capacity, users)?;
@@ -57,7 +59,7 @@ pub fn channel<T, R: Receivers>(
 
 /// Makes a receiver whose sender never comes, and never goes.
 pub fn never<T, R: Receivers>() -> Receiver<T, R> {
-    Receiver::new(crate::error::or_panic(allocate(Some(0), Users::Never)).1)
+    Receiver::new(crate::error::or_panic(allocate(Capacity::Bounded(0), Users::Never)).1)
 }
 
 /// Counts an end out, and returns whether it was the last of its side.
@@ -98,7 +100,7 @@ impl<T, R: Receivers> Clone for Sender<T, R> {
     #[inline]
     fn clone(&self) -> Self {
         let channel = self.0.clone();
-        channel.sender_count.fetch_add(1, Relaxed);
+        channel.state.sender_count.fetch_add(1, Relaxed);
         Self(channel)
     }
 }
@@ -106,9 +108,8 @@ impl<T, R: Receivers> Clone for Sender<T, R> {
 impl<T, R: Receivers> Drop for Sender<T, R> {
     #[inline]
     fn drop(&mut self) {
-        if depart(&self.sender_count) {
-            let _void = Defer(|| self.void_permits());
-            self.close();
+        if depart(&self.state.sender_count) {
+            self.view().close_for_good();
         }
     }
 }
@@ -116,7 +117,7 @@ impl<T, R: Receivers> Drop for Sender<T, R> {
 impl<T, R: Receivers> WeakSender<T, R> {
     fn new(channel: &Shared<Channel<T, R>>) -> Self {
         let channel = channel.clone();
-        channel.weak_sender_count.fetch_add(1, Relaxed);
+        channel.state.weak_sender_count.fetch_add(1, Relaxed);
         Self(channel)
     }
 
@@ -126,7 +127,11 @@ impl<T, R: Receivers> WeakSender<T, R> {
         }
         // A count that has reached zero stays there: its last sender is closing the channel.
         let (channel, revive) = (self.0.clone(), |count| (count > 0).then_some(count + 1));
-        (channel.sender_count.fetch_update(Relaxed, Relaxed, revive)).ok()?;
+        (channel
+            .state
+            .sender_count
+            .fetch_update(Relaxed, Relaxed, revive))
+        .ok()?;
         Some(Sender(channel))
     }
 }
@@ -139,7 +144,7 @@ impl<T, R: Receivers> Clone for WeakSender<T, R> {
 
 impl<T, R: Receivers> Drop for WeakSender<T, R> {
     fn drop(&mut self) {
-        self.0.weak_sender_count.fetch_sub(1, Relaxed);
+        self.0.state.weak_sender_count.fetch_sub(1, Relaxed);
     }
 }
 
@@ -153,29 +158,34 @@ impl<T, R: Receivers> Receiver<T, R> {
     /// The slip belongs to a whole side, so one end cannot switch it off.
     pub fn set_slip(&mut self, _: bool) {}
 
-    /// Goes on with the wait of its `Stream`.
+    /// A handle, and the wait of its `Stream`.
     #[inline]
-    pub fn resume<U>(
-        &mut self,
-        poll: impl FnOnce(&mut RecvHandle<'_, T, R>, &mut Waiter) -> U,
-    ) -> U {
-        poll(&mut RecvHandle(&self.channel), &mut self.waiter)
+    pub fn resume(&mut self) -> (RecvHandle<'_, T, R>, &mut Waiter) {
+        (RecvHandle(&self.channel), &mut self.waiter)
     }
 
     /// Ends the wait of its `Stream`, and releases any waker that it has kept.
-    #[inline]
+    #[cold]
     pub fn stop_waiting(&mut self) {
-        let waiter = core::mem::replace(&mut self.waiter, Waiter::new(Role::Observer));
-        if R::SOLE || waiter.has_waited() {
-            // SAFETY: the receiver is borrowed exclusively.
-            unsafe { self.channel.receivers.leave(waiter) };
-        }
+        stop_waiting(&self.channel, &mut self.waiter);
+    }
+}
+
+#[inline]
+fn stop_waiting<T, R: Receivers>(channel: &Channel<T, R>, waiter: &mut Waiter) {
+    waiter.leave(&RecvPort(channel.view()));
+    if let Waiters::One(slot) = channel.state.receivers() {
+        slot.clear();
     }
 }
 
 impl<T> Receiver<T, One> {
+    /// At capacity 0 it ends the wait of its `Stream`, or the receiver could count as waiting twice.
     #[inline]
     pub fn handle(&mut self) -> RecvHandle<'_, T, One> {
+        if self.waiter.is_listed() {
+            self.stop_waiting();
+        }
         RecvHandle(&self.channel)
     }
 
@@ -188,8 +198,8 @@ impl<T> Receiver<T, One> {
                 Queue::Zero(rendezvous) => rendezvous.peek(),
             }
         };
-        if front.is_none() && RecvHandle(&self.channel).others_are_stuck() {
-            self.channel.senders.notify(1);
+        if front.is_none() {
+            rescue(&RecvPort(self.channel.view()));
         }
         front
     }
@@ -205,7 +215,7 @@ impl<T> Receiver<T, Many> {
 impl<T> Clone for Receiver<T, Many> {
     fn clone(&self) -> Self {
         let channel = self.channel.clone();
-        channel.receiver_count.fetch_add(1, Relaxed);
+        channel.state.receiver_count.fetch_add(1, Relaxed);
         Self::new(channel)
     }
 }
@@ -214,15 +224,12 @@ impl<T, R: Receivers> Drop for Receiver<T, R> {
     fn drop(&mut self) {
         let Self { channel, waiter } = self;
         let _depart = Defer(|| {
-            if depart(&channel.receiver_count) {
+            if depart(&channel.state.receiver_count) {
                 let _drain = Defer(|| channel.drain_if_deserted());
                 channel.close();
             }
         });
-        if R::SOLE || waiter.has_waited() {
-            // SAFETY: the receiver is borrowed exclusively.
-            unsafe { channel.receivers.leave(*waiter) };
-        }
+        stop_waiting(channel, waiter);
     }
 }
 

@@ -2,8 +2,12 @@
 //! [`Many`](super::Many).
 
 mod ends;
-mod handles;
+mod permits;
+mod ports;
+mod receiving;
+mod sending;
 mod state;
 
 pub use ends::{Receiver, Sender, WeakSender, channel, never};
-pub use handles::{RecvHandle, RoomHandle, SendHandle};
+pub use receiving::RecvHandle;
+pub use sending::{RoomHandle, SendHandle};

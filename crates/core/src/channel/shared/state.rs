@@ -3,32 +3,44 @@
 //! Disconnection is the `CLOSED` flag in the queue's tail. A send claims its cell by
 //! compare-and-swap on that same word, so it either comes before the close or fails.
 
+use super::permits::Permits;
+use super::ports::{Flavor, View};
 use crate::channel::end::Users;
-use crate::channel::permits::{Permits, Released};
 use crate::channel::rendezvous::Rendezvous;
-use crate::channel::wait_queue::WaitQueue;
-use crate::channel::waiter::Waiters;
-use crate::channel::waker_slot::WakerSlot;
+use crate::channel::wait::{WaitQueue, Waiters, WakerSlot};
 use crate::mpmc::heap::HeapRing;
+use crate::mpmc::laps::lap_of;
 use crate::mpmc::nodes::Nodes;
-use crate::mpmc::position::{CLOSED, Many, One, Owners, Position, RESERVED};
+use crate::mpmc::position::{Many, One, Owners};
 use crate::mpmc::queue::SharedQueue;
 use crate::primitive::Ordering::{Acquire, Relaxed};
 use crate::primitive::atomic::AtomicUsize;
-use crate::unwind::{Defer, finish};
+use crate::unwind::finish;
 use alloc::boxed::Box;
 
 /// How many receivers a channel may have, and so where they wait.
 pub trait Receivers: Owners {
-    type Waiters: Waiters + Default;
+    type Waiters: Default;
+
+    fn waiters(of: &Self::Waiters) -> Waiters<'_>;
 }
 
 impl Receivers for One {
     type Waiters = WakerSlot;
+
+    #[inline]
+    fn waiters(slot: &WakerSlot) -> Waiters<'_> {
+        Waiters::One(slot)
+    }
 }
 
 impl Receivers for Many {
     type Waiters = WaitQueue;
+
+    #[inline]
+    fn waiters(queue: &WaitQueue) -> Waiters<'_> {
+        Waiters::Many(queue)
+    }
 }
 
 #[allow(
@@ -41,13 +53,14 @@ pub(super) enum Queue<T> {
     Zero(Box<Rendezvous<T>>),
 }
 
-/// In this order, so that the queue's gaps lie between what is only read and what is written.
-#[repr(C)]
-pub struct Channel<T, R: Receivers> {
-    pub(super) queue: Queue<T>,
+/// All of a channel that does not depend on its messages.
+pub(super) struct State<R: Receivers> {
     pub(super) users: Users,
+    pub(super) capacity: Option<usize>,
+    /// The lap of a ring, or else 0.
+    pub(super) lap: usize,
     pub(super) senders: WaitQueue,
-    pub(super) receivers: R::Waiters,
+    receivers: R::Waiters,
     pub(super) permits: Permits,
     // The counts are relaxed wherever an end is added, or they are only reported.
     pub(super) sender_count: AtomicUsize,
@@ -55,105 +68,96 @@ pub struct Channel<T, R: Receivers> {
     pub(super) receiver_count: AtomicUsize,
 }
 
+impl<R: Receivers> State<R> {
+    #[inline]
+    pub(super) fn receivers(&self) -> Waiters<'_> {
+        R::waiters(&self.receivers)
+    }
+
+    /// The receivers' wait queue, if they may be many.
+    #[inline]
+    pub(super) fn receiver_queue(&self) -> Option<&WaitQueue> {
+        match self.receivers() {
+            Waiters::One(_) => None,
+            Waiters::Many(queue) => Some(queue),
+        }
+    }
+}
+
+/// In this order, so that the queue's gaps lie between what is only read and what is written.
+#[repr(C)]
+pub struct Channel<T, R: Receivers> {
+    pub(super) queue: Queue<T>,
+    pub(super) state: State<R>,
+}
+
 // No user code runs while a channel is half changed.
 impl<T, R: Receivers> core::panic::RefUnwindSafe for Channel<T, R> {}
 
 impl<T, R: Receivers> Channel<T, R> {
     #[inline]
-    pub(super) fn new(queue: Queue<T>, users: Users) -> Self {
-        Self {
-            queue,
+    pub(super) fn new(queue: Queue<T>, capacity: Option<usize>, users: Users) -> Self {
+        let lap = match &queue {
+            Queue::Ring(ring) => lap_of(ring.capacity()),
+            _ => 0,
+        };
+        let state = State {
             users,
+            capacity,
+            lap,
             senders: WaitQueue::default(),
             receivers: R::Waiters::default(),
             permits: Permits::default(),
             sender_count: AtomicUsize::new(1),
             weak_sender_count: AtomicUsize::new(0),
             receiver_count: AtomicUsize::new(1),
-        }
+        };
+        Self { queue, state }
     }
 
-    /// The head and the tail of the queue, or else the rendezvous.
     #[inline]
-    pub(super) fn positions(&self) -> Result<(&Position, &Position), &Rendezvous<T>> {
-        match &self.queue {
-            Queue::Ring(ring) => Ok((ring.head(), ring.tail())),
-            Queue::Nodes(nodes) => Ok((nodes.head(), nodes.tail())),
-            Queue::Zero(rendezvous) => Err(rendezvous),
-        }
+    pub(super) fn view(&self) -> View<'_, R> {
+        let flavor = match &self.queue {
+            Queue::Ring(ring) => Flavor::of(ring),
+            Queue::Nodes(nodes) => Flavor::of(nodes),
+            Queue::Zero(rendezvous) => Flavor::Zero(&rendezvous.lobby),
+        };
+        let state = &self.state;
+        View { state, flavor }
     }
 
     pub fn len(&self) -> usize {
-        match &self.queue {
-            Queue::Ring(ring) => ring.len(),
-            Queue::Nodes(nodes) => nodes.len(),
-            Queue::Zero(_) => 0,
-        }
+        self.view().len()
     }
 
     pub fn capacity(&self) -> Option<usize> {
-        match &self.queue {
-            Queue::Ring(ring) => Some(ring.capacity()),
-            Queue::Nodes(_) => None,
-            Queue::Zero(_) => Some(0),
-        }
+        self.state.capacity
     }
 
     #[inline]
     pub fn room(&self) -> Option<usize> {
-        match &self.queue {
-            Queue::Ring(ring) => Some(self.permits.room(ring)),
-            _ => self.capacity(),
-        }
+        self.state.capacity.map(|_| self.view().room())
     }
 
     pub fn sender_count(&self) -> usize {
-        self.sender_count.load(Relaxed)
+        self.state.sender_count.load(Relaxed)
     }
 
     pub fn weak_sender_count(&self) -> usize {
-        self.weak_sender_count.load(Relaxed)
+        self.state.weak_sender_count.load(Relaxed)
     }
 
     pub fn receiver_count(&self) -> usize {
-        self.receiver_count.load(Relaxed)
+        self.state.receiver_count.load(Relaxed)
     }
 
     #[inline]
     pub fn is_disconnected(&self) -> bool {
-        match self.positions() {
-            Ok((_, tail)) => tail.load() & CLOSED != 0,
-            Err(rendezvous) => rendezvous.is_closed(),
-        }
+        self.view().is_closed()
     }
 
     pub fn close(&self) -> bool {
-        let first = match self.positions() {
-            Ok((_, tail)) => tail.set(CLOSED) & CLOSED == 0,
-            Err(rendezvous) => self.users != Users::Never && rendezvous.close(),
-        };
-        if first {
-            let _rendezvous = Defer(|| _ = self.positions().map_err(Rendezvous::notify_all));
-            let _senders = Defer(|| self.senders.notify_all());
-            self.receivers.notify_all();
-        }
-        first
-    }
-
-    pub(super) fn tell_receivers(&self, released: Released) {
-        if released == Released::Disconnected {
-            self.receivers.notify_all();
-        }
-    }
-
-    /// Voids the permits that were forgotten, once the last sender has closed the channel.
-    #[inline]
-    pub(super) fn void_permits(&self) {
-        if let Ok((_, tail)) = self.positions() {
-            if tail.load() & RESERVED != 0 {
-                self.tell_receivers(self.permits.lock().release(tail, usize::MAX));
-            }
-        }
+        self.view().close()
     }
 
     /// Drops the queued messages if the last receiver has gone, and so has closed the channel.
@@ -162,24 +166,36 @@ impl<T, R: Receivers> Channel<T, R> {
     /// calls this again. Its lock is the one here, so one of the two sees the other.
     pub(super) fn drain_if_deserted(&self) {
         // Acquire: pairs with the release in the receivers' drop, so their last pop is seen.
-        if self.receiver_count.load(Acquire) > 0 {
+        if self.state.receiver_count.load(Acquire) > 0 {
             return;
         }
-        match &self.queue {
-            // As in `take`, since a sender may still be reading the head by a read-modify-write.
-            Queue::Ring(ring) => self.drain::<Many>(ring),
-            Queue::Nodes(nodes) => self.drain::<R>(nodes),
-            Queue::Zero(rendezvous) => rendezvous.desert(),
+        if let Queue::Zero(rendezvous) = &self.queue {
+            return rendezvous.lobby.desert();
         }
-    }
-
-    fn drain<O: Owners>(&self, queue: &impl SharedQueue<Item = T>) {
         finish(|| {
-            let locked = self.permits.lock();
+            let locked = self.state.permits.lock();
             // SAFETY: no receiver is left, and the lock lets one thread pop at a time.
-            let message = (queue.len() > 0).then(|| unsafe { queue.pop::<O>() });
+            let message = (self.len() > 0).then(|| unsafe { self.pop() });
             drop(locked);
             message.is_some()
         });
+    }
+
+    /// Pops, unless the queue is empty. It wakes nobody.
+    ///
+    /// # Safety
+    ///
+    /// With `One` receiver, nothing else pops meanwhile.
+    #[inline(never)]
+    pub(super) unsafe fn pop(&self) -> Option<T> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match &self.queue {
+                // As in `take`, since a sender may be reading the head by a read-modify-write.
+                Queue::Ring(ring) => ring.pop::<Many>(),
+                Queue::Nodes(nodes) => nodes.pop::<R>(),
+                Queue::Zero(_) => None,
+            }
+        }
     }
 }

@@ -12,7 +12,7 @@ type Entries<E> = Vec<(u64, Option<E>)>;
 /// An empty list keeps its memory if that is for no more entries than this.
 const KEPT: usize = 64;
 
-pub(super) struct Tickets<E> {
+pub(crate) struct Tickets<E> {
     entries: Entries<E>,
     /// The index of the oldest entry, or 0 if there is none.
     front: usize,
@@ -30,14 +30,13 @@ impl<E> Default for Tickets<E> {
 
 /// Locks, with room for one more entry in the list that `pick` picks.
 #[inline]
-pub(super) fn lock_with_room<S, E>(
+pub(crate) fn lock_with_room<S, E>(
     lock: &Lock<S>,
     pick: impl Fn(&mut S) -> &mut Tickets<E>,
 ) -> Guard<'_, S> {
     loop {
         let mut guard = lock.lock();
-        let entries = &pick(&mut guard).entries;
-        if entries.len() < entries.capacity() {
+        if pick(&mut guard).has_room() {
             return guard;
         }
         make_room(lock, guard, &pick);
@@ -70,13 +69,23 @@ fn make_room<S, E>(
 impl<E> Tickets<E> {
     /// Gives up the memory that a crowd has left behind, for the caller to drop outside the lock.
     #[inline]
-    pub(super) fn shrink(&mut self) -> Option<Self> {
+    pub(crate) fn shrink(&mut self) -> Option<Self> {
         (self.entries.is_empty() && self.entries.capacity() > KEPT).then(|| core::mem::take(self))
     }
 
     #[inline]
-    pub(super) fn oldest(&self) -> Option<u64> {
+    pub(crate) fn oldest(&self) -> Option<u64> {
         self.entries.get(self.front).map(|&(ticket, _)| ticket)
+    }
+
+    /// How many entries there are, with the gaps between them.
+    pub(crate) fn span(&self) -> usize {
+        self.entries.len() - self.front
+    }
+
+    #[inline]
+    pub(crate) fn has_room(&self) -> bool {
+        self.entries.len() < self.entries.capacity()
     }
 
     #[inline]
@@ -90,7 +99,7 @@ impl<E> Tickets<E> {
             return Err(len);
         };
         // Mostly no ticket is missing in between.
-        let guess = (len - 1).saturating_sub(age as usize);
+        let guess = (len - 1).saturating_sub(age.try_into().unwrap_or(len));
         match self.entries[guess].0 == ticket {
             true => Ok(guess),
             false => (self.entries).binary_search_by_key(&ticket, |&(ticket, _)| ticket),
@@ -99,12 +108,12 @@ impl<E> Tickets<E> {
 
     /// Adds an entry whose ticket is the youngest, into room that [`lock_with_room`] has made.
     #[inline]
-    pub(super) fn push(&mut self, ticket: u64, entry: E) {
+    pub(crate) fn push(&mut self, ticket: u64, entry: E) {
         self.entries.push((ticket, Some(entry)));
     }
 
     /// The same for an entry that comes back.
-    pub(super) fn insert(&mut self, ticket: u64, entry: E) {
+    pub(crate) fn insert(&mut self, ticket: u64, entry: E) {
         let found = self.search(ticket);
         let (Ok(index) | Err(index)) = found;
         match found {
@@ -115,13 +124,13 @@ impl<E> Tickets<E> {
     }
 
     #[inline]
-    pub(super) fn get(&mut self, ticket: u64) -> Option<&mut E> {
+    pub(crate) fn get(&mut self, ticket: u64) -> Option<&mut E> {
         let index = self.search(ticket).ok()?;
         self.entries[index].1.as_mut()
     }
 
     /// The entries whose tickets are `first` or later, oldest first.
-    pub(super) fn starting_at(&mut self, first: u64) -> impl Iterator<Item = (u64, &mut E)> {
+    pub(crate) fn starting_at(&mut self, first: u64) -> impl Iterator<Item = (u64, &mut E)> {
         let (Ok(index) | Err(index)) = match self.oldest() {
             Some(oldest) if oldest < first => self.search(first),
             _ => Ok(self.front),
@@ -131,12 +140,12 @@ impl<E> Tickets<E> {
     }
 
     #[inline]
-    pub(super) fn remove(&mut self, ticket: u64) -> Option<E> {
+    pub(crate) fn remove(&mut self, ticket: u64) -> Option<E> {
         self.take(self.search(ticket).ok()?)
     }
 
     #[inline]
-    pub(super) fn pop_oldest(&mut self) -> Option<E> {
+    pub(crate) fn pop_oldest(&mut self) -> Option<E> {
         self.take(self.front)
     }
 
