@@ -28,8 +28,10 @@
 //! | one task to one other; byte pipes | [`spsc`] | `tokio::io::simplex` |
 //! | many tasks to one, such as an actor | [`mpsc`] | `tokio::sync::mpsc` |
 //! | a pool of workers | [`mpmc`] | async-channel, flume |
+//! | every message for every receiver | [`broadcast`] | `tokio::sync::broadcast` |
+//! | the newest value, such as a setting | [`watch`] | `tokio::sync::watch` |
 //!
-//! Each of the last three has `bounded(n)`, which makes a sender that runs ahead wait, and
+//! Each of `spsc`, `mpsc` and `mpmc` has `bounded(n)`, which makes a sender that runs ahead wait, and
 //! `unbounded()`, whose memory follows its backlog. Their `send` must be awaited. For one that is a
 //! plain call, take [`mpsc::unbounded_channel`]. Receivers are `Stream`s, and senders become `Sink`s.
 //! A thread can use either end, through `send_blocking`, `recv_blocking` or `into_sync`.
@@ -97,8 +99,10 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+pub mod broadcast;
 mod budget;
 mod ends;
+mod fanout;
 mod future;
 pub mod mpmc;
 pub mod mpsc;
@@ -116,6 +120,7 @@ pub mod spsc;
 mod threads;
 mod unbounded;
 mod wait;
+pub mod watch;
 
 pub use slipring_core::CapacityError;
 #[doc(inline)]

@@ -20,8 +20,10 @@
 //! | one thread to one other; byte pipes | [`spsc`] | |
 //! | many threads to one | [`mpsc`] | `std::sync::mpsc` |
 //! | a pool of workers | [`mpmc`] | crossbeam-channel, flume |
+//! | every message for every receiver | [`broadcast`] | a channel for each receiver |
+//! | the newest value, such as a setting | [`watch`] | an `RwLock` with a `Condvar` |
 //!
-//! Each of the last three has `bounded(n)`, which makes a sender that runs ahead wait, and
+//! Each of `spsc`, `mpsc` and `mpmc` has `bounded(n)`, which makes a sender that runs ahead wait, and
 //! `unbounded()`, whose memory follows its backlog. To wait on several channels, or on a [`timer`],
 //! use [`select!`] or [`Select`]. To talk to a task, use `slipring-async`, whose ends can block too.
 //!
@@ -53,7 +55,9 @@
 
 #![forbid(unsafe_code)]
 
+pub mod broadcast;
 mod ends;
+mod fanout;
 mod iter;
 mod linger;
 pub mod mpmc;
@@ -74,6 +78,7 @@ mod single;
 pub mod spsc;
 pub mod timer;
 mod wait;
+pub mod watch;
 
 pub use select::{RecvEnd, Select, SendEnd};
 pub use slipring_core::CapacityError;
@@ -87,6 +92,7 @@ pub use slipring_core::channel::error::{
 /// What the macros and the async facade need. Not a public API.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::fanout::block_for_news;
     pub use crate::select::{Making, Order, Outcome, Sending, select};
     pub use crate::{recv::recv, send::send};
     pub use std::time::Duration;

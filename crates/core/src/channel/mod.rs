@@ -22,6 +22,7 @@
 mod attempt;
 mod end;
 pub mod error;
+pub mod fanout;
 mod guards;
 mod mode;
 pub mod oneshot;
