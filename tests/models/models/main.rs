@@ -4,6 +4,7 @@
 
 mod blocking;
 mod embedded;
+mod fanout;
 mod oneshot;
 mod permits;
 mod pool;
