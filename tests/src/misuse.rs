@@ -34,7 +34,31 @@ ends! {
     owned_permit: "slipring_async::mpsc::OwnedPermit";
 }
 
+/// Receivers share a message, so it must be `Sync` too. Any of them may drop it, so it must be `Send`.
+macro_rules! sharing_ends {
+    ($($name:ident: $End:literal;)*) => {$(
+        mod $name {
+            twins! {
+                cell_is_not_sent: concat!("fn send<T: Send>() {} send::<", $End), "u8" | "std::cell::Cell<u8>", ">>();";
+                guard_is_not_shared: concat!("fn sync<T: Sync>() {} sync::<", $End), "u8" | "std::sync::MutexGuard<'static, u8>", ">>();";
+                lifetime_is_not_shortened: concat!("fn f<'a>(end: ", $End, "&'static u8>) -> ", $End, "&"), "'static" | "'a", " u8> { end }";
+            }
+        }
+    )*};
+}
+
+sharing_ends! {
+    broadcast_sender: "slipring_sync::broadcast::Sender<";
+    broadcast_receiver: "slipring_async::broadcast::Receiver<";
+    watch_sender: "slipring_async::watch::Sender<";
+    watch_receiver: "slipring_sync::watch::Receiver<";
+}
+
 twins! {
+    watch_ref_of_guard_is_not_sent: "fn send<T: Send>() {} send::<slipring_sync::watch::Ref<'static, ", "u8" | "std::sync::MutexGuard<'static, u8>", ">>();";
+    watch_ref_of_cell_is_not_sent: "fn send<T: Send>() {} send::<slipring_sync::watch::Ref<'static, ", "u8" | "std::cell::Cell<u8>", ">>();";
+    watch_ref_does_not_outlive_its_end: "let (_tx, rx) = slipring_sync::watch::channel(0); let value = rx.borrow(); ", "" | "drop(rx);", " drop(value);";
+    broadcast_message_does_not_leave_its_visit: "let (_tx, mut rx) = slipring_sync::broadcast::channel::<u8>(1); let _ = rx.try_recv_with(|it| ", "*it" | "it", ");";
     chunk_of_cells_is_not_shared: "fn sync<T: Sync>() {} sync::<slipring_core::spsc::ReadChunk<'static, ", "u8" | "std::cell::Cell<u8>", ">>();";
     single_producer_is_not_cloned: "let _ = slipring_core::", "mpsc" | "spsc", "::bounded::<u8>(1).0.clone();";
     single_sender_is_not_cloned: "let _ = slipring_sync::", "mpsc" | "spsc", "::bounded::<u8>(1).0.clone();";

@@ -5,6 +5,7 @@
 
 mod channels;
 mod crew;
+mod fanout;
 mod ledger;
 mod meetings;
 mod neglect;
@@ -32,6 +33,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         &channels::ROUNDS,
         &meetings::ROUNDS,
         &neglect::ROUNDS,
+        &fanout::ROUNDS,
     ]
     .concat();
     while start.elapsed().as_secs() < seconds {

@@ -14,7 +14,7 @@ use super::node::{Node, Visit};
 use super::pool::{Extra, Pool, Returns};
 use crate::primitive::Ordering::{Acquire, Relaxed, Release};
 use crate::primitive::atomic::AtomicPtr;
-use crate::primitive::cache::Apart;
+use crate::primitive::cache::{Apart, prefetch_to_write};
 use crate::primitive::{Buffer, Guard, Lock};
 use crate::unwind::finish;
 use core::ptr::{NonNull, null_mut};
@@ -136,6 +136,19 @@ impl<T> Ring<T> {
         let slots = self.slots.len();
         cursor.position = cursor.position.wrapping_add(count);
         cursor.index = (cursor.index + (count % slots as u64) as usize) % slots;
+    }
+
+    /// Asks to own the line of the slot that is `distance` after `cursor`, unless the ring wraps before it.
+    ///
+    /// A reader loads from that line and then writes it. If another core has read the message last, that
+    /// is two transfers in a row, and this makes them one, ahead of time. At worst it takes the line from
+    /// a reader that is at that slot now, which costs each of them one more miss.
+    #[inline]
+    pub(super) fn prefetch(&self, cursor: Cursor, distance: usize) {
+        let index = cursor.index + distance;
+        if index < self.slots.len() {
+            prefetch_to_write(self.slots.slots().offset(index).address());
+        }
     }
 
     /// Enters the node that a slot points at, if it is open. It may hold a later message of any slot.

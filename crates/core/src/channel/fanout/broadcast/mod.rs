@@ -16,6 +16,9 @@ use crate::unwind::{Defer, finish};
 use alloc::vec::Vec;
 use error::{RecvError, SendError, TryRecvError};
 
+/// How far into its backlog a receiver prefetches, in messages.
+const LOOK_AHEAD: u64 = 8;
+
 /// What any end can say about its channel.
 pub struct Census {
     pub senders: usize,
@@ -160,6 +163,8 @@ impl Progress {
     /// The message is before `limit`, and was sent to this ring while the receiver was counted.
     #[inline]
     unsafe fn read<'a, T>(&mut self, ring: &'a Ring<T>) -> Option<Visit<'a, T>> {
+        let later = self.limit.wrapping_sub(self.next.position) - 1;
+        ring.prefetch(self.next, later.min(LOOK_AHEAD) as usize);
         // SAFETY: the caller's promise. The cursor moves on, so the message is marked only once.
         unsafe {
             let mut visit = ring.enter(self.next)?;
