@@ -236,3 +236,28 @@ fn no_modification_is_lost() {
         assert_eq!(*sender.borrow(), 11);
     });
 }
+
+#[test]
+fn a_kept_modification_is_no_news_and_is_neither_lost_nor_seen_early() {
+    let count = |sender: &watch::Sender<u8>| {
+        sender.__send_if_modified_keeping(|value| (*value += 1, false).1);
+    };
+    model(3, move || {
+        let (sender, receiver) = watch::channel(0);
+        let reader = spawn(move || {
+            let first = *receiver.borrow();
+            let second = receiver.borrow();
+            assert!(first <= *second && !second.has_changed());
+        });
+        (0..2).for_each(|_| count(&sender));
+        reader.join().unwrap();
+    });
+    model(2, move || {
+        let sender = watch::Sender::new(0);
+        let other = sender.clone();
+        let thread = spawn(move || count(&other));
+        count(&sender);
+        thread.join().unwrap();
+        assert_eq!(*sender.borrow(), 2);
+    });
+}

@@ -155,3 +155,15 @@ fn a_clone_that_panics_costs_that_receiver_that_change() {
     sender.send(Hooked::plain(2)).unwrap();
     assert_eq!(unlucky.recv().unwrap().0, 2);
 }
+
+#[test]
+fn a_kept_modification_shows_to_a_borrow_and_is_no_change() {
+    let (sender, mut receiver) = slipring_async::watch::channel(Box::new(0));
+    let first = sender.borrow();
+    for count in 1..10 {
+        let is_news = sender.__send_if_modified_keeping(|value| (**value += 1, **value % 3 == 0).1);
+        let snapshot = receiver.borrow_and_update();
+        assert_eq!((**snapshot, snapshot.has_changed()), (count, is_news));
+    }
+    assert_eq!(**first, 0);
+}

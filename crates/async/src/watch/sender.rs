@@ -96,6 +96,15 @@ impl<T> Sender<T> {
         self.end.modify(modify)
     }
 
+    /// For `slipring-tokio`: after `false` the changed clone is kept, and no receiver is told.
+    #[doc(hidden)]
+    pub fn __send_if_modified_keeping(&self, modify: impl FnOnce(&mut T) -> bool) -> bool
+    where
+        T: Clone,
+    {
+        self.end.modify_keeping(modify)
+    }
+
     /// A snapshot of the value.
     ///
     /// ```

@@ -220,6 +220,17 @@ impl<T> Visit<'_, T> {
         unsafe { self.node.content.get().value.assume_init_ref() }
     }
 
+    #[inline]
+    pub(super) fn is_in(&self, node: *const Node<T>) -> bool {
+        ptr::eq(self.node, node)
+    }
+
+    /// Whether a send has replaced the message. The answer is exact in a sender's turn.
+    #[inline]
+    pub(super) fn is_replaced(&self) -> bool {
+        self.node.state.load(Relaxed) & REPLACED != 0
+    }
+
     /// Has the message count as read by one more receiver, once this visit ends.
     ///
     /// # Safety

@@ -48,6 +48,46 @@ struct Writer<T> {
     prepared: usize,
 }
 
+impl<T> Writer<T> {
+    /// Fills a vacant node, and points `slot` at it.
+    ///
+    /// # Safety
+    ///
+    /// The pool is not empty. The rest is as for [`Node::fill`].
+    #[inline]
+    unsafe fn place(
+        &mut self,
+        slot: &Slot<T>,
+        position: u64,
+        message: &mut Option<T>,
+        readers: usize,
+    ) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let node = self.pool.take();
+            node.as_ref().fill(position, message, readers);
+            // Release: pairs with the acquire in `enter_slot`. A reader that came for an earlier message
+            // sees the node initialised, and the tail that has replaced its own.
+            slot.node.store(node.as_ptr(), Release);
+        }
+    }
+
+    /// Shuts a node of this ring, and takes it back unless a reader is inside.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Node::replace`].
+    #[inline]
+    unsafe fn retire(&mut self, node: NonNull<Node<T>>, replaced: &mut Option<T>) {
+        // SAFETY: the caller's promise. `replace` says whether the node is vacant and this thread's.
+        unsafe {
+            if node.as_ref().replace(replaced) {
+                self.pool.put(node);
+            }
+        }
+    }
+}
+
 impl<T> Default for Writer<T> {
     fn default() -> Self {
         Self {
@@ -186,15 +226,21 @@ impl<T> Ring<T> {
     /// The capacity is 1, a message has been sent, and none is ever marked as read.
     #[inline]
     pub(super) unsafe fn enter_newest(&self) -> Visit<'_, T> {
+        let index_of = |position: u64| (position.wrapping_sub(Counter::START) % 2) as usize;
         loop {
             let newest = self.tail().load().wrapping_sub(1);
-            let index = (newest.wrapping_sub(Counter::START) % 2) as usize;
             // SAFETY: the tail is past that message, and two slots take turns.
-            if let Some(visit) = unsafe { self.enter_slot(index) } {
-                // A later message will do once it is sent, or a flood could starve this reader.
-                if visit.position() == newest || precedes(visit.position(), self.tail().load()) {
-                    return visit;
-                }
+            let Some(visit) = (unsafe { self.enter_slot(index_of(newest)) }) else {
+                continue;
+            };
+            // A later message will do once it is sent, or a flood could starve this reader.
+            let position = visit.position();
+            let is_sent = position == newest || precedes(position, self.tail().load());
+            // SAFETY: both slots have been prepared since the first send.
+            let slot = unsafe { self.slot(index_of(position)) };
+            // An amendment has the position of a sent message, and counts only once it is in the slot.
+            if is_sent && visit.is_in(slot.node.load(Relaxed)) {
+                return visit;
             }
         }
     }
@@ -282,13 +328,7 @@ impl<T> Turn<'_, T> {
         let (ring, writer) = (self.ring, &mut *self.writer);
         let position = ring.tail().load();
         // SAFETY: the caller's promise. A turn starts with a node in the pool, and with its slot prepared.
-        unsafe {
-            let node = writer.pool.take();
-            node.as_ref().fill(position, message, readers);
-            // Release: pairs with the acquire in `enter_slot`. A reader that came for an earlier message
-            // sees the node initialised, and the tail that has replaced its own.
-            ring.slot(writer.index).node.store(node.as_ptr(), Release);
-        }
+        unsafe { writer.place(ring.slot(writer.index), position, message, readers) };
         ring.tail().store(position.wrapping_add(1));
 
         writer.index = ring.index_after(writer.index);
@@ -296,12 +336,28 @@ impl<T> Turn<'_, T> {
             return ring.prepare_slot(writer);
         }
         // SAFETY: the slot was sent to a lap ago, and this is the one time that the ring passes that
-        // message. So its node has been nowhere else since, and `replace` says whether it is free.
+        // message. So its node has been nowhere else since.
         unsafe {
             let oldest = NonNull::new_unchecked(ring.slot(writer.index).node.load(Relaxed));
-            if oldest.as_ref().replace(message) {
-                writer.pool.put(oldest);
-            }
+            writer.retire(oldest, message);
+        }
+    }
+
+    /// Puts `message` in the place of the newest, with its position. The tail stays, so no receiver takes
+    /// it for news. The old one comes out as in [`Self::publish`].
+    ///
+    /// # Safety
+    ///
+    /// There is a message, and [`Ring::enter_newest`] may be called.
+    pub(super) unsafe fn amend(mut self, message: &mut Option<T>) {
+        let (ring, writer) = (self.ring, &mut *self.writer);
+        let position = ring.tail().load().wrapping_sub(1);
+        // SAFETY: as in `publish`. The old node leaves its slot here, so `publish` never passes it.
+        unsafe {
+            let slot = ring.slot(ring.index_after(writer.index));
+            let old = NonNull::new_unchecked(slot.node.load(Relaxed));
+            writer.place(slot, position, message, 1);
+            writer.retire(old, message);
         }
     }
 }

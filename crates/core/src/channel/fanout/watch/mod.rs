@@ -12,7 +12,7 @@ use alloc::alloc::{Layout, handle_alloc_error};
 use core::fmt;
 use error::{RecvError, SendError, TryRecvError};
 
-/// How often `modify` clones outside its turn. If other senders outdate that many clones, it makes the
+/// How often a modification clones outside its turn. If other senders outdate that many clones, it makes the
 /// next one inside, so its worst case is one clone more than this.
 const CLONES_OUTSIDE_THE_TURN: usize = 3;
 
@@ -136,37 +136,54 @@ impl<T> Sender<T> {
         old
     }
 
+    /// A clone of the value, and a turn in which that value is still the newest.
+    ///
+    /// The caller binds them in this order, so that the clone drops after the turn, in a panic too.
+    fn draft(&self) -> (T, Turn<'_, T>)
+    where
+        T: Clone,
+    {
+        let ring = &self.channel().ring;
+        for _ in 0..CLONES_OUTSIDE_THE_TURN {
+            let original = self.borrow();
+            let draft = T::clone(&original);
+            let turn = ring.turn();
+            if !original.visit.is_replaced() {
+                // The value is the newest, so dropping `original` runs no destructor.
+                return (draft, turn);
+            }
+        }
+        let turn = ring.turn();
+        (T::clone(&self.borrow()), turn)
+    }
+
     /// Sends a changed clone, if `modify` says so. No other send comes between the two.
     pub fn modify(&self, modify: impl FnOnce(&mut T) -> bool) -> bool
     where
         T: Clone,
     {
-        // It is declared before the turn, so that it drops after it, in a panic too.
-        let mut draft;
-        let mut outdated = 0;
-        let turn = loop {
-            if outdated == CLONES_OUTSIDE_THE_TURN {
-                let turn = self.channel().ring.turn();
-                draft = T::clone(&self.borrow());
-                break turn;
-            }
-            let original = self.borrow();
-            draft = T::clone(&original);
-            let version = original.version();
-            drop(original);
-            let turn = self.channel().ring.turn();
-            if self.0.version() == version {
-                break turn;
-            }
-            drop(turn);
-            drop(draft);
-            outdated += 1;
-        };
+        let (mut draft, turn) = self.draft();
         let is_modified = modify(&mut draft);
         if is_modified {
             self.publish(turn, draft);
         }
         is_modified
+    }
+
+    /// The same, but after `false` the clone still replaces the value, under the old version.
+    pub fn modify_keeping(&self, modify: impl FnOnce(&mut T) -> bool) -> bool
+    where
+        T: Clone,
+    {
+        let (mut draft, turn) = self.draft();
+        let is_news = modify(&mut draft);
+        if is_news {
+            self.publish(turn, draft);
+        } else {
+            // SAFETY: there is a value, and the channel is a `Watched`.
+            unsafe { turn.amend(&mut Some(draft)) };
+        }
+        is_news
     }
 
     #[inline]
