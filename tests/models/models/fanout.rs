@@ -179,6 +179,14 @@ fn the_last_receivers_drop_wakes_closed_and_shows_what_came_before() {
 }
 
 #[test]
+fn the_last_senders_drop_shows_what_came_before() {
+    model(4, || {
+        let (sender, receiver) = watch::channel(0);
+        happens_before(move || drop(sender), || receiver.is_closed());
+    });
+}
+
+#[test]
 fn snapshots_are_whole_and_never_go_back() {
     model(3, || {
         let (sender, mut receiver) = watch::channel(Token::new(0));

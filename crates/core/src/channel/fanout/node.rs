@@ -254,3 +254,19 @@ impl<T> Drop for Visit<'_, T> {
         }
     }
 }
+
+#[cfg(all(test, not(slipring_loom)))]
+#[test]
+fn one_visitor_too_many_is_a_panic_that_changes_nothing() {
+    let (node, returns) = (Node::vacant(), Returns::new());
+    // SAFETY: the node is vacant, and these are its returns. The visitors that are added never leave.
+    let enter = unsafe {
+        node.fill(0, &mut Some(7), MOST_READERS);
+        node.state.fetch_add(VISITORS - VISITOR, Relaxed);
+        || node.enter(&returns).map(|visit| (*visit.value(), visit))
+    };
+    let last = enter().unwrap();
+    assert!(std::panic::catch_unwind(|| enter().is_some()).is_err());
+    drop(last);
+    assert_eq!(enter().unwrap().0, 7);
+}
