@@ -3,13 +3,14 @@
 use crate::budget::Cost;
 use core::pin::Pin;
 use core::task::{Context, Poll};
+use slipring_core::channel::Receives;
 use slipring_core::channel::fanout::Listener;
 
 /// Ready once there is something new, or no sender. It spends the budget for the read that follows.
 #[inline]
 pub(crate) fn poll_news(listener: &mut Listener<'_>, cx: &mut Context<'_>, cost: Cost) -> Poll<()> {
     let Listener { news, waiter } = listener;
-    crate::wait::poll(news, waiter, cx, cost, |news| news.has_come().then_some(())).map(drop)
+    crate::wait::poll(news, waiter, cx, cost, Receives::take).map(drop)
 }
 
 /// The future of [`poll_news`]. If it is dropped, it releases its waker.

@@ -114,3 +114,19 @@ fn nobody_waits_for_a_sender_that_is_in_the_allocator() {
         assert_eq!(*sender.borrow(), 3);
     });
 }
+
+#[test]
+fn a_crowd_of_receivers_that_has_left_gives_its_memory_back() {
+    let (sender, task) = (watch::Sender::new(0), Task::new());
+    let before = held();
+    let mut crowd = Vec::from_iter((0..10_000).map(|_| sender.subscribe()));
+    for receiver in &mut crowd {
+        assert!(
+            task.poll(&mut futures::StreamExt::next(receiver))
+                .is_pending()
+        );
+    }
+    sender.send(1).unwrap();
+    drop(crowd);
+    assert_eq!(held(), before);
+}

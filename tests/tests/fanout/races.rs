@@ -140,7 +140,8 @@ fn one_send_wakes_each_of_64_restless_threads_at_most_once_and_returns() {
                 });
             }
             start.wait();
-            let most_wakes = |_| {
+            let most_wakes = || {
+                yield_now();
                 sender.send(()).unwrap();
                 wakes
                     .iter()
@@ -150,7 +151,7 @@ fn one_send_wakes_each_of_64_restless_threads_at_most_once_and_returns() {
             };
             let mut counts = Vec::new();
             while counts.iter().sum::<usize>() < 3 {
-                counts.push(most_wakes(yield_now()));
+                counts.push(most_wakes());
             }
             stop.store(true, SeqCst);
             assert_eq!(counts.into_iter().max(), Some(1));

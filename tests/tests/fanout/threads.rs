@@ -1,7 +1,7 @@
 //! Waiting on a thread: time limits and selects.
 
-use slipring_sync::broadcast::error::RecvTimeoutError;
-use slipring_sync::{Wait, broadcast, watch};
+use slipring_sync::broadcast::error::{RecvError, RecvTimeoutError};
+use slipring_sync::{Select, Wait, broadcast, mpsc, select, watch};
 use slipring_tests::{each, watched};
 use std::thread::scope;
 use std::time::{Duration, Instant};
@@ -75,5 +75,75 @@ fn closed_is_woken_by_the_last_receiver() {
                 assert!(sender.closed_timeout(Duration::MAX) && sender.is_closed());
             });
         }
+    });
+}
+
+#[test]
+fn an_arm_gets_what_recv_gives_and_takes_nothing_unless_it_is_chosen() {
+    let (events, mut event) = broadcast::channel(1);
+    let (settings, mut setting) = watch::channel(0);
+    select! {
+        recv(event) -> _ => unreachable!(),
+        recv(setting) -> _ => unreachable!(),
+        default(MOMENT) => {}
+    }
+    (0..3).for_each(|number| _ = (events.send(number), settings.send(number)));
+    drop((events, settings));
+    for expected in [Err(RecvError::Lagged(2)), Ok(2), Err(RecvError::Closed)] {
+        slipring_sync::select_biased! {
+            recv(event) -> received => assert_eq!((received, event.is_closed()), (expected, true)),
+            recv(setting) -> _ => unreachable!(),
+        }
+    }
+    for expected in [Some(2), None] {
+        select! { recv(setting) -> received => assert_eq!((received.ok(), *setting.borrow()), (expected, 2)) }
+    }
+}
+
+#[test]
+fn a_list_of_arms_tells_a_message_from_a_lag_and_from_the_close() {
+    let (events, mut event) = broadcast::channel(1);
+    let (settings, mut setting) = watch::channel(0);
+    (0..3).for_each(|number| _ = (events.send(number), settings.send(number)));
+    drop((events, settings));
+    let closed = slipring_sync::RecvError;
+    for expected in [Ok(Err(RecvError::Lagged(2))), Ok(Ok(2)), Err(closed)] {
+        assert_eq!(Select::new().recv(&mut event, |it| it).wait(), expected);
+    }
+    for expected in [Ok(2), Err(closed)] {
+        assert_eq!(Select::new().recv(&mut setting, |it| it).wait(), expected);
+    }
+}
+
+#[test]
+fn a_select_is_woken_by_each_kind_of_arm_beside_a_rendezvous() {
+    each(WAYS, |wait| {
+        let (events, mut event) = broadcast::channel(1);
+        let (settings, mut setting) = watch::channel(0);
+        let (calls, mut call) = mpsc::bounded(0);
+        let (echoes, mut echo) = mpsc::bounded(1);
+        event.set_wait(wait);
+        setting.set_wait(wait);
+        call.set_wait(wait);
+        scope(|scope| {
+            scope.spawn(move || {
+                for _ in 0..300 {
+                    let number = select! {
+                        recv(event) -> number => number.unwrap(),
+                        recv(setting) -> number => number.unwrap(),
+                        recv(call) -> number => number.unwrap(),
+                    };
+                    echoes.send(number).unwrap();
+                }
+            });
+            for number in 0..300 {
+                match number % 3 {
+                    0 => assert!(events.send(number).is_ok()),
+                    1 => settings.send(number).unwrap(),
+                    _ => calls.send(number).unwrap(),
+                }
+                assert_eq!(echo.recv(), Ok(number));
+            }
+        });
     });
 }

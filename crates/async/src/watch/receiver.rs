@@ -227,7 +227,7 @@ impl<T: Clone> Receiver<T> {
     #[inline]
     pub async fn recv(&mut self) -> Result<T, RecvError> {
         Arrival(self.end.listener(), Cost::Message).await;
-        self.end.take()
+        self.end.reader().take()
     }
 
     /// Clones the value and marks it as seen, unless this receiver has seen it.
@@ -265,7 +265,7 @@ impl<T: Clone> Receiver<T> {
     #[inline]
     pub fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<T, RecvError>> {
         ready!(poll_news(&mut self.end.listener(), cx, Cost::Message));
-        Poll::Ready(self.end.take())
+        Poll::Ready(self.end.reader().take())
     }
 }
 

@@ -2,7 +2,8 @@
 
 use super::error::{RecvError, RecvTimeoutError, TryRecvError};
 use crate::Wait;
-use crate::fanout::wait_for_news;
+use crate::fanout::{NewsArm, wait_for_news};
+use crate::select::{Outcome, sealed};
 use crate::wait::Limit;
 use slipring_core::channel::fanout::broadcast as topology;
 use std::time::{Duration, Instant};
@@ -10,6 +11,20 @@ use std::time::{Duration, Instant};
 /// Receives every message that is sent after it has subscribed, unless it [lags](super#lag).
 ///
 /// It can be a `recv` arm of a [`select!`](crate::select!), which gets what [`recv`](Self::recv) gives.
+/// In a [`Select`](crate::Select) it is a channel of the items of [`iter`](Self::iter): the handler gets a
+/// message as `Ok(Ok(_))`, a lag as `Ok(Err(_))`, and the close as `Err(_)`.
+///
+/// ```
+/// use slipring_sync::{broadcast, select, watch};
+///
+/// let (events, mut event) = broadcast::channel(4);
+/// let (stop, mut stopped) = watch::channel(false);
+/// events.send("tick").unwrap();
+/// select! {
+///     recv(event) -> received => assert_eq!(received, Ok("tick")),
+///     recv(stopped) -> _ => unreachable!(),
+/// }
+/// ```
 pub struct Receiver<T> {
     end: topology::Receiver<T>,
     wait: Wait,
@@ -171,6 +186,22 @@ impl<T: Clone> Receiver<T> {
         std::iter::from_fn(|| match self.recv() {
             Err(RecvError::Closed) => None,
             received => Some(received),
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn __select_on_slipring_receiver(&mut self) -> impl Outcome<Output = Result<T, RecvError>> {
+        let reader = self.end.reader();
+        NewsArm::new(reader.news(), self.wait, || reader.take(T::clone))
+    }
+}
+
+impl<T: Clone> sealed::Receives<Result<T, RecvError>> for &mut Receiver<T> {
+    fn arm(self) -> impl Outcome<Output = Result<Result<T, RecvError>, crate::RecvError>> {
+        let reader = self.end.reader();
+        NewsArm::new(reader.news(), self.wait, || match reader.take(T::clone) {
+            Err(RecvError::Closed) => Err(crate::RecvError),
+            received => Ok(received),
         })
     }
 }

@@ -3,7 +3,8 @@
 use super::Ref;
 use super::error::{RecvError, RecvTimeoutError, TryRecvError};
 use crate::Wait;
-use crate::fanout::wait_for_news;
+use crate::fanout::{NewsArm, wait_for_news};
+use crate::select::{Outcome, sealed};
 use crate::wait::Limit;
 use slipring_core::channel::fanout::watch as topology;
 use std::fmt;
@@ -12,6 +13,7 @@ use std::time::{Duration, Instant};
 /// Reads the newest value, and waits for it to change. A clone has seen what the original had.
 ///
 /// It can be a `recv` arm of a [`select!`](crate::select!), which gets what [`recv`](Self::recv) gives.
+/// In a [`Select`](crate::Select), its handler gets the crate's [`RecvError`](crate::RecvError) instead.
 pub struct Receiver<T> {
     end: topology::Receiver<T>,
     wait: Wait,
@@ -290,7 +292,7 @@ impl<T: Clone> Receiver<T> {
     #[inline]
     pub fn recv(&mut self) -> Result<T, RecvError> {
         self.wait();
-        self.end.take()
+        self.end.reader().take()
     }
 
     /// Clones the value and marks it as seen, unless this receiver has seen it.
@@ -325,7 +327,7 @@ impl<T: Clone> Receiver<T> {
     /// If the time is up, or as [`recv`](Self::recv).
     pub fn recv_timeout(&mut self, timeout: Duration) -> Result<T, RecvTimeoutError> {
         self.wait_within(Limit::After(timeout))?;
-        Ok(self.end.take()?)
+        Ok(self.end.reader().take()?)
     }
 
     /// As [`recv`](Self::recv), but it waits only until `deadline`.
@@ -341,7 +343,7 @@ impl<T: Clone> Receiver<T> {
     /// If the time is up, or as [`recv`](Self::recv).
     pub fn recv_deadline(&mut self, deadline: Instant) -> Result<T, RecvTimeoutError> {
         self.wait_within(Limit::At(deadline))?;
-        Ok(self.end.take()?)
+        Ok(self.end.reader().take()?)
     }
 
     /// Iterates over what [`recv`](Self::recv) gives, until every sender is gone.
@@ -353,6 +355,21 @@ impl<T: Clone> Receiver<T> {
     /// ```
     pub fn iter(&mut self) -> impl Iterator<Item = T> {
         std::iter::from_fn(|| self.recv().ok())
+    }
+
+    #[doc(hidden)]
+    pub fn __select_on_slipring_receiver(&mut self) -> impl Outcome<Output = Result<T, RecvError>> {
+        let mut reader = self.end.reader();
+        NewsArm::new(reader.news(), self.wait, move || reader.take())
+    }
+}
+
+impl<T: Clone> sealed::Receives<T> for &mut Receiver<T> {
+    fn arm(self) -> impl Outcome<Output = Result<T, crate::RecvError>> {
+        let mut reader = self.end.reader();
+        NewsArm::new(reader.news(), self.wait, move || {
+            reader.take().map_err(|_| crate::RecvError)
+        })
     }
 }
 

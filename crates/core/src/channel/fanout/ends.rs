@@ -1,11 +1,11 @@
-//! How many ends a channel has, and what they wait for.
+//! How many ends a channel has, and how they wake each other.
 
-use super::counter::Counter;
-use crate::channel::wait_queue::WaitQueue;
-use crate::channel::waiter::{Waiters, fence};
-use crate::channel::{End, Status, Waiter};
+use crate::channel::wait::{WaitQueue, fence};
 use crate::primitive::Ordering::{Acquire, Relaxed, Release};
 use crate::primitive::atomic::AtomicUsize;
+
+/// While there are so many receivers, their list keeps its memory, or each send would allocate it again.
+const CROWD: usize = 32;
 
 /// The counts are relaxed wherever an end is added, or they are only reported. None can overflow, since
 /// each end is also an owner of the channel.
@@ -14,9 +14,9 @@ pub(super) struct Ends {
     receivers: AtomicUsize,
     pub(super) weak_senders: AtomicUsize,
     /// The receivers that wait for a message.
-    listeners: WaitQueue,
+    pub(super) listeners: WaitQueue,
     /// The senders that wait for the last receiver to go.
-    closers: WaitQueue,
+    pub(super) closers: WaitQueue,
 }
 
 impl Ends {
@@ -65,132 +65,27 @@ impl Ends {
         self.receivers.fetch_add(1, Relaxed);
     }
 
-    /// Returns whether it was the last. The caller must then call [`Self::wake_closers`].
-    pub(super) fn remove_receiver(&self) -> bool {
+    /// Returns how many are left, which the caller must pass to [`Self::see_off`].
+    pub(super) fn remove_receiver(&self) -> usize {
         // Release: pairs with the acquire in `receivers`.
-        self.receivers.fetch_sub(1, Release) == 1
+        self.receivers.fetch_sub(1, Release) - 1
     }
 
-    pub(super) fn wake_closers(&self) {
-        self.closers.notify_all();
+    /// The rest of a receiver's going, which must not be done under a lock.
+    pub(super) fn see_off(&self, left: usize) {
+        if left < CROWD {
+            self.listeners.trim();
+        }
+        if left == 0 {
+            self.closers.notify_all();
+        }
     }
 
     /// Wakes every receiver that waits, after the tail has moved.
     #[inline]
     pub(super) fn announce(&self) {
+        // Pairs with the fence in the `last_look` of `News`.
         fence();
-        self.listeners.notify(usize::MAX);
-    }
-}
-
-/// What a receiver waits for: a message that it has not seen, or the end of the senders.
-///
-/// Nobody can take either away from it. So the wait knows no message, and the receiver reads afterwards.
-#[derive(Clone, Copy)]
-pub struct News<'a> {
-    ends: &'a Ends,
-    tail: &'a Counter,
-    seen: u64,
-    /// Whether the receiver knows of a message already, and so need not read the tail.
-    pub(super) is_known: bool,
-}
-
-impl<'a> News<'a> {
-    #[inline]
-    pub(super) fn new(ends: &'a Ends, tail: &'a Counter, seen: u64) -> Self {
-        Self {
-            ends,
-            tail,
-            seen,
-            is_known: false,
-        }
-    }
-
-    /// Whether the wait is over.
-    #[inline]
-    pub fn has_come(&self) -> bool {
-        self.is_known || self.tail.load() != self.seen || self.ends.senders() == 0
-    }
-}
-
-/// A receiver's [`News`], with the waiter that it keeps for its tasks.
-pub struct Listener<'a> {
-    pub news: News<'a>,
-    pub waiter: &'a mut Waiter,
-}
-
-impl Listener<'_> {
-    /// For a call that reads whatever is there, and must still take its turn among the tasks.
-    pub fn without_wait(mut self) -> Self {
-        self.news.is_known = true;
-        self
-    }
-
-    /// Releases the waker, if one is kept.
-    #[inline]
-    pub fn leave(&mut self) {
-        self.waiter.leave(&mut self.news);
-    }
-}
-
-/// What a sender waits for in `closed`: a time with no receiver.
-#[derive(Clone, Copy)]
-pub struct Closing<'a>(pub(super) &'a Ends);
-
-// SAFETY: temporary.
-unsafe impl End for News<'_> {
-    type Item = ();
-    type Waiters = WaitQueue;
-    type Others = WaitQueue;
-    fn waiters(&self) -> &WaitQueue {
-        &self.ends.listeners
-    }
-    fn others(&self) -> &WaitQueue {
-        &self.ends.closers
-    }
-    fn looks_ready(&self) -> bool {
-        self.has_come()
-    }
-    fn status(&self) -> Status {
-        if self.has_come() {
-            Status::Ready
-        } else {
-            Status::Blocked
-        }
-    }
-    fn status_to_sleep(&self) -> Status {
-        fence();
-        self.status()
-    }
-    fn is_disconnected(&self) -> bool {
-        false
-    }
-}
-// SAFETY: temporary.
-unsafe impl End for Closing<'_> {
-    type Item = ();
-    type Waiters = WaitQueue;
-    type Others = WaitQueue;
-    fn waiters(&self) -> &WaitQueue {
-        &self.0.closers
-    }
-    fn others(&self) -> &WaitQueue {
-        &self.0.listeners
-    }
-    fn looks_ready(&self) -> bool {
-        self.0.receivers() == 0
-    }
-    fn status(&self) -> Status {
-        if self.looks_ready() {
-            Status::Disconnected
-        } else {
-            Status::Blocked
-        }
-    }
-    fn status_to_sleep(&self) -> Status {
-        self.status()
-    }
-    fn is_disconnected(&self) -> bool {
-        self.looks_ready()
+        self.listeners.notify_observers();
     }
 }

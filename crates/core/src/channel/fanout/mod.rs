@@ -2,7 +2,8 @@
 //!
 //! | Module | Holds |
 //! | --- | --- |
-//! | `ends` | how many ends there are, and what they wait for; it knows no message |
+//! | `broadcast`, `watch` | the ends |
+//! | `ends`, `ports` | how many ends there are, and what they wait for; they know no message |
 //! | `ring` | the order of the messages, and the senders' turns |
 //! | `node` | one message, and who drops it |
 //! | `pool` | the vacant nodes |
@@ -13,10 +14,11 @@ mod counter;
 mod ends;
 mod node;
 mod pool;
+mod ports;
 mod ring;
 pub mod watch;
 
-pub use ends::{Closing, Listener, News};
+pub use ports::{Closing, Listener, News};
 
 use crate::CapacityError;
 use crate::error::nonzero;

@@ -9,7 +9,7 @@ use super::node::{MOST_READERS, Visit};
 use super::ring::{Cursor, Ring, precedes};
 use super::{Channel, Closing, Listener, News};
 use crate::CapacityError;
-use crate::channel::{Role, Waiter};
+use crate::channel::wait::{Role, Waiter};
 use crate::primitive::Ordering::Relaxed;
 use crate::primitive::Shared;
 use crate::unwind::{Defer, finish};
@@ -221,6 +221,14 @@ impl<T> Receiver<T> {
     }
 
     #[inline]
+    pub fn reader(&mut self) -> Reader<'_, T> {
+        Reader {
+            channel: &self.channel,
+            progress: &mut self.progress,
+        }
+    }
+
+    #[inline]
     pub fn listener(&mut self) -> Listener<'_> {
         Listener {
             news: self.progress.news(&self.channel),
@@ -231,18 +239,7 @@ impl<T> Receiver<T> {
     /// Reads the next message, once the [`News`] has come. The receiver moves past it before `read` runs.
     #[inline]
     pub fn take<R>(&mut self, read: impl FnOnce(&T) -> R) -> Result<R, RecvError> {
-        let ring = &self.channel.ring;
-        if !self.progress.has_backlog(ring) {
-            return Err(RecvError::Closed);
-        }
-        // SAFETY: there is a backlog, and the receiver is counted until it drops.
-        let Some(visit) = (unsafe { self.progress.read(ring) }) else {
-            return Err(RecvError::Lagged(self.progress.catch_up(ring)));
-        };
-        let result = read(visit.value());
-        // Not at the end of the scope, where a destructor that panics would leak the result.
-        drop(visit);
-        Ok(result)
+        self.reader().take(read)
     }
 
     #[inline]
@@ -302,8 +299,8 @@ impl<T> Drop for Receiver<T> {
     /// meanwhile.
     fn drop(&mut self) {
         let Channel { ring, ends } = &*self.channel;
-        let (end, was_last) = ring.between_sends(|next| (next.position, ends.remove_receiver()));
-        let _closers = was_last.then(|| Defer(|| ends.wake_closers()));
+        let (end, left) = ring.between_sends(|next| (next.position, ends.remove_receiver()));
+        let _rest = Defer(|| ends.see_off(left));
         let (news, waiter) = (self.progress.news(&self.channel), &mut self.waiter);
         let mut listener = Listener { news, waiter };
         let _waker = Defer(|| listener.leave());
@@ -319,5 +316,35 @@ impl<T> Drop for Receiver<T> {
             }
             true
         });
+    }
+}
+
+/// A borrow of a receiver whose [`News`] outlives a call, as a select needs.
+pub struct Reader<'a, T> {
+    channel: &'a Channel<T>,
+    progress: &'a mut Progress,
+}
+
+impl<'a, T> Reader<'a, T> {
+    #[inline]
+    pub fn news(&self) -> News<'a> {
+        self.progress.news(self.channel)
+    }
+
+    /// As [`Receiver::take`].
+    #[inline]
+    pub fn take<R>(self, read: impl FnOnce(&T) -> R) -> Result<R, RecvError> {
+        let ring = &self.channel.ring;
+        if !self.progress.has_backlog(ring) {
+            return Err(RecvError::Closed);
+        }
+        // SAFETY: there is a backlog, and the receiver is counted until it drops.
+        let Some(visit) = (unsafe { self.progress.read(ring) }) else {
+            return Err(RecvError::Lagged(self.progress.catch_up(ring)));
+        };
+        let result = read(visit.value());
+        // Not at the end of the scope, where a destructor that panics would leak the result.
+        drop(visit);
+        Ok(result)
     }
 }

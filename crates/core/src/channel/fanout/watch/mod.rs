@@ -5,7 +5,7 @@ pub mod error;
 use super::node::Visit;
 use super::ring::Turn;
 use super::{Channel, Closing, Listener, News};
-use crate::channel::{Role, Waiter};
+use crate::channel::wait::{Role, Waiter};
 use crate::primitive::Shared;
 use crate::unwind::Defer;
 use alloc::alloc::{Layout, handle_alloc_error};
@@ -294,19 +294,6 @@ impl<T> Receiver<T> {
         Ok(())
     }
 
-    /// Clones the new value and marks it as seen, once the [`News`] has come.
-    #[inline]
-    pub fn take(&mut self) -> Result<T, RecvError>
-    where
-        T: Clone,
-    {
-        let snapshot = self.reader().take()?;
-        let value = T::clone(&snapshot);
-        // Not at the end of the scope, where a destructor that panics would leak the clone.
-        drop(snapshot);
-        Ok(value)
-    }
-
     #[inline]
     pub fn try_take(&mut self) -> Result<T, TryRecvError>
     where
@@ -315,7 +302,7 @@ impl<T> Receiver<T> {
         if !self.news().has_come() {
             return Err(TryRecvError::Empty);
         }
-        Ok(self.take()?)
+        Ok(self.reader().take()?)
     }
 
     pub fn same_channel(&self, other: &Self) -> bool {
@@ -332,15 +319,14 @@ impl<T> Clone for Receiver<T> {
 impl<T> Drop for Receiver<T> {
     fn drop(&mut self) {
         let ends = &self.channel.0.ends;
-        let _closers = ends
-            .remove_receiver()
-            .then(|| Defer(|| ends.wake_closers()));
+        let left = ends.remove_receiver();
+        let _rest = Defer(|| ends.see_off(left));
         let (news, waiter) = (self.channel.0.news(self.seen), &mut self.waiter);
         Listener { news, waiter }.leave();
     }
 }
 
-/// A borrow of a receiver whose snapshots outlive the call, so that a loop can return one.
+/// A borrow of a receiver whose [`News`] and snapshots outlive a call, as a loop or a select needs.
 pub struct Reader<'a, T> {
     channel: &'a Watched<T>,
     seen: &'a mut u64,
@@ -370,12 +356,25 @@ impl<'a, T> Reader<'a, T> {
 
     /// Borrows the new value and marks it as seen, once the [`News`] has come.
     #[inline]
-    fn take(&mut self) -> Result<Ref<'a, T>, RecvError> {
+    fn borrow_change(&mut self) -> Result<Ref<'a, T>, RecvError> {
         let snapshot = self.borrow_and_update();
         if !snapshot.has_changed {
             return Err(RecvError(()));
         }
         Ok(snapshot)
+    }
+
+    /// Clones the new value and marks it as seen, once the [`News`] has come.
+    #[inline]
+    pub fn take(&mut self) -> Result<T, RecvError>
+    where
+        T: Clone,
+    {
+        let snapshot = self.borrow_change()?;
+        let value = T::clone(&snapshot);
+        // Not at the end of the scope, where a destructor that panics would leak the clone.
+        drop(snapshot);
+        Ok(value)
     }
 
     /// Marks the value as seen, and gives it if it passes.
@@ -389,7 +388,7 @@ impl<'a, T> Reader<'a, T> {
         &mut self,
         test: impl FnOnce(&T) -> bool,
     ) -> Result<Option<Ref<'a, T>>, RecvError> {
-        let snapshot = self.take()?;
+        let snapshot = self.borrow_change()?;
         Ok(test(&snapshot).then_some(snapshot))
     }
 }
