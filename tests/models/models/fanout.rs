@@ -269,3 +269,18 @@ fn a_kept_modification_is_no_news_and_is_neither_lost_nor_seen_early() {
         assert_eq!(*sender.borrow(), 2);
     });
 }
+
+#[test]
+fn an_old_value_is_handed_over_only_after_its_readers() {
+    model(3, || {
+        let (sender, receiver) = watch::channel(Token::new(0));
+        let reader = spawn(move || receiver.borrow().value);
+        for value in 1..3 {
+            assert_eq!(
+                sender.__send_replace_owned(Token::new(value)).value,
+                value - 1
+            );
+        }
+        assert!(reader.join().unwrap() <= 2);
+    });
+}

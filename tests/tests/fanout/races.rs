@@ -201,3 +201,26 @@ fn no_modification_is_lost() {
         assert_eq!(*sender.borrow(), 4 * rounds);
     });
 }
+
+#[test]
+fn an_old_value_is_handed_over_only_after_its_readers() {
+    watched("owned", || {
+        let drops = &counters(2);
+        let (sender, receiver) = slipring_async::watch::channel(Counted::new(drops, 0));
+        let held = receiver.borrow();
+        scope(|scope| {
+            scope.spawn(|| {
+                assert_eq!(
+                    sender.__send_replace_owned(Counted::new(drops, 1)).read(),
+                    0
+                )
+            });
+            while receiver.borrow().read() == 0 {
+                yield_now();
+            }
+            (0..20).for_each(|_| assert_eq!(held.read(), 0));
+            drop(held);
+        });
+        assert_eq!(drops[0].load(SeqCst), 1);
+    });
+}

@@ -96,6 +96,12 @@ impl<T> Sender<T> {
         self.end.modify(modify)
     }
 
+    /// For `slipring-tokio`: it blocks until the old value's last `Ref` is gone, and gives that value.
+    #[doc(hidden)]
+    pub fn __send_replace_owned(&self, value: T) -> T {
+        self.end.replace_owned(value)
+    }
+
     /// For `slipring-tokio`: after `false` the changed clone is kept, and no receiver is told.
     #[doc(hidden)]
     pub fn __send_if_modified_keeping(&self, modify: impl FnOnce(&mut T) -> bool) -> bool

@@ -18,8 +18,8 @@
 
 use super::pool::Returns;
 use crate::primitive::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use crate::primitive::{Guarded, move_out};
-use core::mem::MaybeUninit;
+use crate::primitive::{Backoff, Guarded, move_out};
+use core::mem::{ManuallyDrop, MaybeUninit};
 use core::ptr::{self, NonNull};
 
 #[cfg(not(target_has_atomic = "64"))]
@@ -172,20 +172,21 @@ impl<T> Node<T> {
         }
     }
 
-    /// Drops the message. The node is free again before the destructor runs.
+    /// Moves the message out, and frees the node for the next.
     ///
     /// # Safety
     ///
     /// The caller's step has left the node shut and deserted. `returns` is of its pool.
     #[inline(never)]
-    unsafe fn empty(&self, returns: &Returns<T>) {
+    unsafe fn empty(&self, returns: &Returns<T>) -> T {
         // SAFETY: the caller's promise. While the node is `FULL`, no sender takes it.
-        let _message = unsafe { self.content.get_mut().value.assume_init_read() };
+        let message = unsafe { self.content.get_mut().value.assume_init_read() };
         // Release: pairs with the acquire in `replace`, so the value is out before the next goes in.
         if self.state.fetch_and(!FULL, Release) & REPLACED != 0 {
             // SAFETY: `replace` found the node full, and so has left it to this thread.
             unsafe { returns.push(NonNull::from(self)) };
         }
+        message
     }
 }
 
@@ -231,6 +232,28 @@ impl<T> Visit<'_, T> {
         self.node.state.load(Relaxed) & REPLACED != 0
     }
 
+    /// Waits until the message has been replaced and the other visitors have left, and takes it.
+    pub(super) fn into_value(self) -> T {
+        let Self {
+            node,
+            returns,
+            share,
+        } = *ManuallyDrop::new(self);
+        let leave_last =
+            |state| (state & (REPLACED | VISITORS) == REPLACED | VISITOR).then(|| state - share);
+        let mut backoff = Backoff::NEW;
+        // Acquire: pairs with the release in the other visitors' drops.
+        while node
+            .state
+            .fetch_update(Acquire, Relaxed, leave_last)
+            .is_err()
+        {
+            backoff.snooze();
+        }
+        // SAFETY: this step has left the node shut and deserted, and `enter` was given its own pool.
+        unsafe { node.empty(returns) }
+    }
+
     /// Has the message count as read by one more receiver, once this visit ends.
     ///
     /// # Safety
@@ -250,7 +273,7 @@ impl<T> Drop for Visit<'_, T> {
         let state = self.node.state.fetch_sub(self.share, AcqRel) - self.share;
         if is_deserted(state) && !is_open(state) {
             // SAFETY: this was that step, and `enter` was given the node's own pool.
-            unsafe { self.node.empty(self.returns) };
+            drop(unsafe { self.node.empty(self.returns) });
         }
     }
 }

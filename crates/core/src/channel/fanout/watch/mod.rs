@@ -136,6 +136,11 @@ impl<T> Sender<T> {
         old
     }
 
+    /// The same, but it waits until nobody else reads the old value, and gives that itself.
+    pub fn replace_owned(&self, value: T) -> T {
+        self.replace(value).visit.into_value()
+    }
+
     /// A clone of the value, and a turn in which that value is still the newest.
     ///
     /// The caller binds them in this order, so that the clone drops after the turn, in a panic too.
