@@ -9,10 +9,11 @@ use slipring_harness::everyday::actor::{self, Reply, bounded_reply};
 use slipring_harness::everyday::select::{Select, SelectList, one_ready, run as select};
 use slipring_harness::everyday::{tasks::run as task_uses, threads::run as thread_uses};
 use slipring_harness::latency::{on_tasks as steady_tasks, on_threads as steady_threads};
+use slipring_harness::one_to_many::{broadcast, watch_borrow, watch_send};
 use slipring_harness::peers::Suite;
 use slipring_harness::raw::{callers, shared, steady};
 use slipring_harness::{Contender, Facade, Kind, Load, Product, Sample};
-use slipring_harness::{asynchronous, blocking, channel, contenders, raw};
+use slipring_harness::{asynchronous, blocking, channel, contenders, like_tokio, raw};
 use std::sync::Arc;
 use {slipring_async as task, slipring_sync as thread};
 
@@ -72,6 +73,9 @@ fn plain(suite: Suite, facade: Facade) -> Vec<Contender> {
             actor::run::<TaskMpsc, Oneshot>,
         )],
         (Suite::SelectList, _) => &contenders!(Blocking, one_ready: SyncMpmc),
+        (Suite::Broadcast, _) => &[Contender::shared(US, broadcast::<OneToMany>)],
+        (Suite::WatchSend, _) => &[Contender::shared(US, watch_send::<OneToMany>)],
+        (Suite::WatchBorrow, _) => &[Contender::shared(US, watch_borrow::<OneToMany>)],
         _ => &[],
     };
     all.to_vec()
@@ -109,6 +113,8 @@ both! { TaskMpmc, TaskMpmcList, Mpmc, task::mpmc }
 asynchronous! { |tx, message| tx.send(message), recv:
     TaskSpsc, TaskMpsc, TaskMpmc, TaskSpscList, TaskMpscList, TaskMpmcList,
 }
+
+like_tokio! { OneToMany, slipring_async }
 
 impl Slices for RawSpsc {
     fn push_slice(end: &mut Self::Sender<u64>, from: &[u64]) -> usize {

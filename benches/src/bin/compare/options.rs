@@ -10,8 +10,8 @@ use wildmatch::WildMatch;
 const USAGE: &str = "\
 usage: compare [OPTION...] [NAME...]
 
-A NAME is a table (everyday, floods, latency, guards, sweep), a row, a pattern with *,
-or else any part of a row's name. With none, all rows run.
+A NAME is a table (everyday, floods, one-to-many, latency, guards, sweep), a row,
+a pattern with *, or else any part of a row's name. With none, all rows run.
 
   --list                print the rows and their contenders, and run nothing
   --only CONTENDER      leave out the other contenders; may be repeated

@@ -5,6 +5,7 @@ mod floods;
 #[cfg(feature = "guards")]
 mod guards;
 mod latency;
+mod one_to_many;
 mod sweep;
 
 use slipring_harness::peers::{self, Suite};
@@ -27,6 +28,7 @@ pub fn all(cores: usize) -> Vec<Row> {
     let tables = [
         everyday::rows(),
         floods::rows(),
+        one_to_many::rows(),
         latency::rows(),
         #[cfg(feature = "guards")]
         guards::rows(),
