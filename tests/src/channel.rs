@@ -89,6 +89,13 @@ pub enum Topology {
     Mpmc,
 }
 
+impl Topology {
+    /// Whether it has a `growable` channel on nodes with this limit.
+    pub fn can_grow_to(self, capacity: Option<usize>) -> bool {
+        self != Self::Spsc && capacity > Some(0)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Facade {
     Sync,
@@ -102,9 +109,11 @@ pub struct Channel {
     pub facade: Facade,
     pub topology: Topology,
     pub capacity: Option<usize>,
+    /// Whether the capacity is the limit of a `growable` channel.
+    pub growable: bool,
 }
 
-/// Every topology on every facade, for each capacity.
+/// Every topology on every facade, for each capacity. The unmixed ones come as `growable` too.
 pub fn channels(capacities: &[Option<usize>]) -> impl Iterator<Item = Channel> {
     let facades = [
         Facade::Sync,
@@ -112,15 +121,25 @@ pub fn channels(capacities: &[Option<usize>]) -> impl Iterator<Item = Channel> {
         Facade::ThreadToTask,
         Facade::TaskToThread,
     ];
-    capacities.iter().flat_map(move |&capacity| {
-        facades.into_iter().flat_map(move |facade| {
-            [Topology::Spsc, Topology::Mpsc, Topology::Mpmc].map(|topology| Channel {
-                facade,
-                topology,
-                capacity,
-            })
-        })
-    })
+    let mut all = Vec::new();
+    for &capacity in capacities {
+        for facade in facades {
+            for topology in [Topology::Spsc, Topology::Mpsc, Topology::Mpmc] {
+                let channel = |growable| Channel {
+                    facade,
+                    topology,
+                    capacity,
+                    growable,
+                };
+                all.push(channel(false));
+                if topology.can_grow_to(capacity) && matches!(facade, Facade::Sync | Facade::Async)
+                {
+                    all.push(channel(true));
+                }
+            }
+        }
+    }
+    all.into_iter()
 }
 
 /// The channels that are async at both ends.
@@ -139,30 +158,41 @@ macro_rules! on {
     )*};
 }
 
+/// Makes a channel with `bounded`, `growable` or `unbounded`, as the fields of `$channel` say.
+#[macro_export]
+macro_rules! open {
+    ($facade:ident::spsc, $channel:expr) => {
+        ($channel.capacity).map_or_else($facade::spsc::unbounded, $facade::spsc::bounded)
+    };
+    ($facade:ident::$module:ident, $channel:expr) => {
+        match $channel.capacity {
+            Some(limit) if $channel.growable => $facade::$module::growable(limit),
+            Some(capacity) => $facade::$module::bounded(capacity),
+            None => $facade::$module::unbounded(),
+        }
+    };
+}
+
 impl Channel {
     pub fn open<T: Send + 'static>(self) -> (Tx<T>, Rx<T>) {
-        macro_rules! open {
+        macro_rules! boxed {
             ($module:ident) => {{
                 if self.facade == Facade::Sync {
-                    let (tx, rx) = open!(slipring_sync::$module);
+                    let (tx, rx) = open!(slipring_sync::$module, self);
                     return (Box::new(tx), Box::new(rx));
                 }
-                let (tx, rx) = open!(slipring_async::$module);
+                let (tx, rx) = open!(slipring_async::$module, self);
                 match self.facade {
                     Facade::ThreadToTask => (Box::new(tx.into_sync()), Box::new(rx)),
                     Facade::TaskToThread => (Box::new(tx), Box::new(rx.into_sync())),
                     _ => (Box::new(tx), Box::new(rx)),
                 }
             }};
-            ($facade:ident::$module:ident) => {
-                self.capacity
-                    .map_or_else($facade::$module::unbounded::<T>, $facade::$module::bounded)
-            };
         }
         match self.topology {
-            Topology::Spsc => open!(spsc),
-            Topology::Mpsc => open!(mpsc),
-            Topology::Mpmc => open!(mpmc),
+            Topology::Spsc => boxed!(spsc),
+            Topology::Mpsc => boxed!(mpsc),
+            Topology::Mpmc => boxed!(mpmc),
         }
     }
 }

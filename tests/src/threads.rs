@@ -67,24 +67,30 @@ adapt!(spsc mpsc mpmc);
 pub struct Threads {
     pub topology: Topology,
     pub capacity: Option<usize>,
+    /// Whether the capacity is the limit of a `growable` channel.
+    pub growable: bool,
     /// Whether it was made async, and both ends then turned into blocking ones.
     pub converted: bool,
     pub wait: Wait,
 }
 
-/// Every topology for each capacity: once as it comes, and once converted and quick to sleep.
+/// Every topology for each capacity: as it comes, converted and quick to sleep, and `growable`.
 pub fn between_threads(capacities: &[Option<usize>]) -> Vec<Threads> {
     let mut all = Vec::new();
     for &capacity in capacities {
         for topology in [Topology::Spsc, Topology::Mpsc, Topology::Mpmc] {
-            all.extend(
-                [(false, Wait::Adaptive), (true, Wait::Park)].map(|(converted, wait)| Threads {
-                    topology,
-                    capacity,
-                    converted,
-                    wait,
-                }),
-            );
+            let threads = |converted, wait, growable| Threads {
+                topology,
+                capacity,
+                growable,
+                converted,
+                wait,
+            };
+            all.push(threads(false, Wait::Adaptive, false));
+            all.push(threads(true, Wait::Park, false));
+            if topology.can_grow_to(capacity) {
+                all.push(threads(false, Wait::Park, true));
+            }
         }
     }
     all
@@ -92,29 +98,23 @@ pub fn between_threads(capacities: &[Option<usize>]) -> Vec<Threads> {
 
 impl Threads {
     pub fn open(self) -> (Box<dyn ThreadSends>, Box<dyn ThreadReceives>) {
-        macro_rules! open {
+        macro_rules! boxed {
             ($module:ident) => {{
                 let (mut tx, mut rx) = if self.converted {
-                    let (tx, rx) = open!(slipring_async::$module);
+                    let (tx, rx) = crate::open!(slipring_async::$module, self);
                     (tx.into_sync(), rx.into_sync())
                 } else {
-                    open!(slipring_sync::$module)
+                    crate::open!(slipring_sync::$module, self)
                 };
                 tx.set_wait(self.wait);
                 rx.set_wait(self.wait);
                 (Box::new(tx), Box::new(rx))
             }};
-            ($facade:ident::$module:ident) => {
-                (self.capacity).map_or_else(
-                    $facade::$module::unbounded::<u32>,
-                    $facade::$module::bounded,
-                )
-            };
         }
         match self.topology {
-            Topology::Spsc => open!(spsc),
-            Topology::Mpsc => open!(mpsc),
-            Topology::Mpmc => open!(mpmc),
+            Topology::Spsc => boxed!(spsc),
+            Topology::Mpsc => boxed!(mpsc),
+            Topology::Mpmc => boxed!(mpmc),
         }
     }
 }

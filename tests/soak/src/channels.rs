@@ -6,6 +6,7 @@ use crate::plan::{Host, Manner, Style};
 use fastrand::Rng;
 use futures::{FutureExt, SinkExt, StreamExt};
 use slipring_sync::{RecvTimeoutError, SendTimeoutError, select};
+use slipring_tests::open;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -131,7 +132,7 @@ macro_rules! round {
     ($facade:ident $krate:ident::$topology:ident, $senders:ident, $receivers:ident $(, $weak:ident)?) => {
         (stringify!($facade $topology), #[allow(unused_mut)] |crew: &mut Crew| {
             let plan = crew.books.plan;
-            let (sender, receiver) = plan.capacity.map_or_else($krate::$topology::unbounded, $krate::$topology::bounded);
+            let (sender, receiver) = open!($krate::$topology, plan);
             $(let $weak = sender.downgrade();)?
             let mut rng = Rng::with_seed(plan.seed);
             for (index, end) in $senders(sender, plan.senders).into_iter().enumerate() {

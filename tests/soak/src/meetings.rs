@@ -3,14 +3,15 @@
 
 use crate::crew::{Crew, Round};
 use crate::ledger::{Feed, Ledger};
-use slipring_async::{TryRecvError, mpsc, oneshot};
-use slipring_sync::{mpmc, select};
+use slipring_async::{TryRecvError, oneshot};
+use slipring_sync::select;
+use slipring_tests::open;
 use std::thread::yield_now;
 
 /// Each message travels in a oneshot. Its receiver goes ahead, through a permit if there can be one.
 fn oneshots(crew: &mut Crew) {
     let plan = crew.books.plan;
-    let (sender, mut receiver) = plan.capacity.map_or_else(mpsc::unbounded, mpsc::bounded);
+    let (sender, mut receiver) = open!(slipring_async::mpsc, plan);
     for (index, sender) in vec![sender; plan.senders].into_iter().enumerate() {
         crew.task(async move |books| {
             let mut feed = Feed::new(&books, index);
@@ -43,7 +44,7 @@ fn oneshots(crew: &mut Crew) {
 fn ring_of_selects(crew: &mut Crew) {
     // A thread that waited for its batch to arrive would receive nothing meanwhile.
     let plan = crew.without_lockstep();
-    let open = |_| plan.capacity.map_or_else(mpmc::unbounded, mpmc::bounded);
+    let open = |_| open!(slipring_sync::mpmc, plan);
     let (senders, mut receivers): (Vec<_>, Vec<_>) = (0..plan.senders.max(2)).map(open).unzip();
     receivers.rotate_left(1);
     for (index, (sender, receiver)) in senders.into_iter().zip(receivers).enumerate() {

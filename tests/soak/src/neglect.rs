@@ -5,6 +5,7 @@ use crate::ledger::{Feed, Ledger, give_way};
 use fastrand::Rng;
 use futures::{FutureExt, poll};
 use slipring_async::mpmc;
+use slipring_tests::open;
 use std::task::Poll;
 
 /// How an end treats its futures.
@@ -77,7 +78,7 @@ async fn receive(receiver: &mpmc::Receiver<u64>, habit: Habit, ledger: &mut Ledg
 fn neglected_futures(crew: &mut Crew) {
     // An abandoned future may hold back the last message of a batch, until the next is sent.
     let plan = crew.without_lockstep();
-    let (sender, receiver) = plan.capacity.map_or_else(mpmc::unbounded, mpmc::bounded);
+    let (sender, receiver) = open!(slipring_async::mpmc, plan);
     let mut rng = Rng::with_seed(plan.seed);
     let habits = [
         Habit::Awaits,

@@ -9,6 +9,8 @@ pub const MOST_ENDS: usize = 4;
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
     pub capacity: Option<usize>,
+    /// Whether a shared channel with a capacity is `growable`.
+    pub growable: bool,
     pub senders: usize,
     pub receivers: usize,
     /// How long the senders go on.
@@ -35,6 +37,7 @@ impl Plan {
         let length = Duration::from_millis(rng.u64(1..40));
         Self {
             capacity: capacities[rng.usize(..capacities.len())],
+            growable: rng.u8(..3) == 0,
             senders: rng.usize(1..=MOST_ENDS),
             receivers: rng.usize(1..=MOST_ENDS),
             length,

@@ -439,8 +439,8 @@ pub fn open<T: Value>(channel: Channel) -> (Handle<T>, Handle<T>) {
             }
         };
         ($facade:ident::$topology:ident) => {{
-            use $facade::$topology::{bounded, unbounded};
-            let (tx, rx) = channel.capacity.map_or_else(unbounded::<T>, bounded);
+            let (tx, rx): ($facade::$topology::Sender<T>, _) =
+                slipring_tests::open!($facade::$topology, channel);
             (handle(tx), handle(rx))
         }};
     }

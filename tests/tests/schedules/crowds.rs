@@ -41,7 +41,7 @@ impl Crowd {
             sends.extend([Permits::Borrowed, Permits::Owned, many].map(Reserve));
         }
         Self {
-            shape: Shape::new(kind, Some(capacity), senders, receivers),
+            shape: Shape::new(kind, Some(capacity), rng.u8(..3) == 0, senders, receivers),
             sends: Vec::from_iter((0..rng.usize(1..=2)).map(|_| pick(rng, &sends))),
             receives: Vec::from_iter((0..2).map(|_| pick(rng, &[Single, Single, Batch]))),
             order: match on_one_thread {

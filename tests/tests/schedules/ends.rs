@@ -5,6 +5,7 @@ use futures::future::LocalBoxFuture;
 use futures::{SinkExt, StreamExt};
 use slipring_async::{TryRecvError, TrySendError, mpmc, mpsc, oneshot, spsc};
 use slipring_sync::select;
+use slipring_tests::open;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -317,13 +318,21 @@ impl End for Option<oneshot::Receiver<Message>> {
 pub struct Shape {
     pub kind: Kind,
     pub capacity: Option<usize>,
+    /// Whether the capacity is the limit of a `growable` channel.
+    pub growable: bool,
     pub senders: usize,
     pub receivers: usize,
 }
 
 impl Shape {
-    /// The most ends up to those asked for that `kind` allows.
-    pub fn new(kind: Kind, capacity: Option<usize>, senders: usize, receivers: usize) -> Self {
+    /// As near to what is asked for as `kind` allows.
+    pub fn new(
+        kind: Kind,
+        capacity: Option<usize>,
+        growable: bool,
+        senders: usize,
+        receivers: usize,
+    ) -> Self {
         let (senders, receivers) = match kind {
             Kind::Oneshot | Kind::Spsc => (1, 1),
             Kind::Mpsc => (senders, 1),
@@ -332,6 +341,7 @@ impl Shape {
         Self {
             kind,
             capacity: capacity.filter(|_| kind != Kind::Oneshot),
+            growable: growable && capacity.is_some() && matches!(kind, Kind::Mpsc | Kind::Mpmc),
             senders,
             receivers,
         }
@@ -368,15 +378,15 @@ impl Shape {
                 join(vec![tx], vec![rx])
             }
             Kind::Spsc => {
-                let (tx, rx) = self.capacity.map_or_else(spsc::unbounded, spsc::bounded);
+                let (tx, rx) = open!(slipring_async::spsc, self);
                 join(vec![tx], vec![rx])
             }
             Kind::Mpsc => {
-                let (tx, rx) = self.capacity.map_or_else(mpsc::unbounded, mpsc::bounded);
+                let (tx, rx) = open!(slipring_async::mpsc, self);
                 join(vec![tx; self.senders], vec![rx])
             }
             Kind::Mpmc => {
-                let (tx, rx) = self.capacity.map_or_else(mpmc::unbounded, mpmc::bounded);
+                let (tx, rx) = open!(slipring_async::mpmc, self);
                 join(vec![tx; self.senders], vec![rx; self.receivers])
             }
         }

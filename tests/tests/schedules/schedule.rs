@@ -179,7 +179,13 @@ impl Schedule {
         let rng = &mut Rng::with_seed(seed);
         let capacity = pick(rng, &[0, 0, 1, 1, 1, 2, 2, 3, usize::MAX]);
         let capacity = Some(capacity).filter(|&capacity| capacity != usize::MAX);
-        let shape = Shape::new(kind, capacity, rng.usize(2..=6), rng.usize(2..=4));
+        let shape = Shape::new(
+            kind,
+            capacity,
+            rng.u8(..3) == 0,
+            rng.usize(2..=6),
+            rng.usize(2..=4),
+        );
         let permits = [
             Permits::Borrowed,
             Permits::Owned,
@@ -306,12 +312,13 @@ impl std::fmt::Display for Schedule {
         let Shape {
             kind,
             capacity,
+            growable,
             senders,
             ..
         } = self.shape;
         writeln!(
             f,
-            "{kind:?} of capacity {capacity:?}, whose ends below {senders} send"
+            "{kind:?} of capacity {capacity:?} (growable: {growable}), whose ends below {senders} send"
         )?;
         for step in &self.steps {
             writeln!(f, "    {step:?}")?;
