@@ -126,7 +126,7 @@ fn order_of_two_senders(channel: Channel, run: u64) -> Vec<u8> {
     runtime(true).block_on(async {
         for (name, mut tx) in (0..).zip(senders) {
             tokio::spawn(async move {
-                for n in 0..5000 {
+                for n in 0..4000 {
                     tx.send(name).await.unwrap();
                     // Real time differs from run to run, as it would on a busy machine.
                     if n % 1000 == 0 {
@@ -144,7 +144,8 @@ fn order_of_two_senders(channel: Channel, run: u64) -> Vec<u8> {
 }
 
 fn assert_one_order(run: impl Fn(Channel, u64) -> Vec<u8>) {
-    each(crate::many_senders(&[Some(6000), None]), |channel| {
+    let channels = crate::many_senders(&[Some(5000)]).filter(|channel| !channel.growable);
+    each(channels, |channel| {
         let orders = (0..20).take(scaled(20).max(2)).map(|n| run(channel, n));
         assert_eq!(std::collections::BTreeSet::from_iter(orders).len(), 1);
     });

@@ -71,6 +71,7 @@ pub struct Executor {
     pub seats: Vec<Seat>,
     pub tasks: Vec<Task>,
     places: Cell<u64>,
+    has_panicked: Cell<bool>,
 }
 
 thread_local! {
@@ -98,6 +99,7 @@ impl Wake for TaskWaker {
             // A second panic during an unwind would abort.
             OnWake::PanicOnce if !std::thread::panicking() => {
                 task.on_wake.set(OnWake::Nothing);
+                executor.has_panicked.set(true);
                 resume_unwind(Box::new(Planned));
             }
             _ => {}
@@ -130,6 +132,7 @@ impl Executor {
             tasks: (0..tasks).map(task).collect(),
             journal,
             places: Cell::new(0),
+            has_panicked: Cell::new(false),
         });
         CURRENT.set(Rc::downgrade(&executor));
         executor
@@ -217,7 +220,9 @@ impl Executor {
         seat.operation.set(None);
         seat.task.set(None);
         self.guard(|| drop(seat.job.take()));
-        let unsent = seat.page.sending.take();
+        // At capacity 0, a receiver that took the message and then unwound leaves it for the next.
+        let may_be_taken = self.shape.capacity == Some(0) && self.has_panicked.get();
+        let unsent = seat.page.sending.take().filter(|_| !may_be_taken);
         if let Some(number) = unsent.filter(|&number| self.journal.is_in_channel(number)) {
             (self.journal).fail(format!("the send of {number} was dropped, but it is sent"));
         }
