@@ -57,7 +57,7 @@ impl<T> Sender<T> {
     /// It is [`send_if_modified`](Self::send_if_modified) with a closure that always returns `true`.
     ///
     /// ```
-    /// let (sender, receiver) = slipring_async::watch::channel(vec[1]);
+    /// let (sender, receiver) = slipring_async::watch::channel(vec![1]);
     /// sender.send_modify(|list| list.push(2));
     /// assert_eq!(*receiver.borrow(), [1, 2]);
     /// ```
