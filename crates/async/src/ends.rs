@@ -255,6 +255,8 @@ macro_rules! ends {
         // These come last, so that `send` and `recv` come first in the docs.
         slipring_core::__any_channel!($SenderRef, $ReceiverRef);
         crate::future::futures!();
+        crate::not_an_arm::not_an_arm!(recv: Receiver<T>);
+        crate::not_an_arm::not_an_arm!(send: Sender<T>);
         crate::sink::sink!();
         crate::permit::permit!($SenderRef);
         #[cfg(feature = "sync")]

@@ -106,6 +106,7 @@ mod fanout;
 mod future;
 pub mod mpmc;
 pub mod mpsc;
+mod not_an_arm;
 pub mod oneshot;
 mod permit;
 #[cfg(feature = "std")]
@@ -124,10 +125,10 @@ pub mod watch;
 
 pub use slipring_core::CapacityError;
 #[doc(inline)]
-pub use slipring_core::channel::Wait;
-#[doc(inline)]
 pub use slipring_core::channel::error::{
     RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError,
 };
+#[doc(inline)]
+pub use slipring_core::channel::{Drain, Wait};
 #[cfg(feature = "sync")]
 pub use slipring_sync as blocking;

@@ -24,6 +24,7 @@ macro_rules! open {
 }
 
 slipring_core::__oneshot!();
+crate::not_an_arm::not_an_arm!(recv: Receiver<T>);
 
 impl<T> Sender<T> {
     /// Completes once the receiver has closed the channel or is gone, so that work on the value

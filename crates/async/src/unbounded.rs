@@ -113,3 +113,5 @@ impl<T> Clone for WeakUnboundedSender<T> {
 
 slipring_core::__opaque_debug!(UnboundedSender<T>, "UnboundedSender");
 slipring_core::__opaque_debug!(WeakUnboundedSender<T>, "WeakUnboundedSender");
+
+crate::not_an_arm::not_an_arm!(send: UnboundedSender<T>);

@@ -12,17 +12,6 @@ macro_rules! ends {
 
         const USERS: Users = Users::Threads;
 
-        /// Makes a receiver that is never ready and never disconnected, to fill an arm of a select.
-        ///
-        /// ```
-        /// # use std::time::Duration;
-        #[doc = concat!("let mut receiver = ", module_path!(), "::never::<u8>();")]
-        /// assert!(receiver.recv_timeout(Duration::ZERO).unwrap_err().is_timeout());
-        /// ```
-        pub fn never<T>() -> Receiver<T> {
-            Receiver::__from_core(topology::never())
-        }
-
         impl<T> Sender<T> {
             /// Sends a message, and waits for room if the channel is full. At capacity 0 it waits
             /// until a receiver has the message.

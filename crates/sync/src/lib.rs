@@ -83,11 +83,11 @@ pub mod watch;
 pub use select::{RecvEnd, Select, SendEnd};
 pub use slipring_core::CapacityError;
 #[doc(inline)]
-pub use slipring_core::channel::Wait;
-#[doc(inline)]
 pub use slipring_core::channel::error::{
     RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError,
 };
+#[doc(inline)]
+pub use slipring_core::channel::{Drain, Wait};
 
 /// What the macros and the async facade need. Not a public API.
 #[doc(hidden)]

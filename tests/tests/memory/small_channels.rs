@@ -55,3 +55,28 @@ fn a_small_bounded_channel_is_one_allocation() {
     on!(slipring_sync::{spsc, mpsc, mpmc} as m, { check!(m); });
     on!(slipring_async::{spsc, mpsc, mpmc} as m, { check!(m); });
 }
+
+#[test]
+fn never_allocates_nothing_for_any_message_type() {
+    #[repr(align(4096))]
+    struct Page(#[allow(dead_code, reason = "only its layout matters")] [u8; 8192]);
+
+    fn check<T>(task: &std::sync::Arc<Task>) {
+        on!(slipring_sync::{spsc, mpsc, mpmc} as m, {
+            let before = calls();
+            assert!(m::never::<T>().try_recv().is_err());
+            assert_eq!(calls(), before);
+        });
+        on!(slipring_async::{spsc, mpsc, mpmc} as m, {
+            let before = calls();
+            assert!(task.poll(&mut m::never::<T>().recv()).is_pending());
+            assert_eq!(calls(), before);
+        });
+    }
+    let task = Task::new();
+    check::<()>(&task);
+    check::<bool>(&task);
+    check::<String>(&task);
+    check::<Page>(&task);
+    check::<std::convert::Infallible>(&task);
+}

@@ -3,9 +3,11 @@
 mod blocking;
 mod bulk;
 mod channels;
+mod drain;
 mod fairness;
 mod fused;
 mod hand_over;
+mod never;
 mod oneshot;
 mod panicking_wakers;
 mod permits;

@@ -1,7 +1,7 @@
-//! `Select`, whose arms are known only at run time, and `never`.
+//! `Select`, whose arms are known only at run time.
 
-use slipring_sync::{RecvTimeoutError, Select, TryRecvError, mpmc, mpsc, oneshot, spsc, timer};
-use slipring_tests::{each, on, panic_of};
+use slipring_sync::{Select, mpmc, mpsc, oneshot, spsc, timer};
+use slipring_tests::{each, panic_of};
 use std::time::{Duration, Instant};
 
 const SHORT: Duration = Duration::from_micros(200);
@@ -82,18 +82,4 @@ fn ends_of_every_kind_and_message_type_share_a_select() {
         log.push(name);
     }
     assert_eq!(log, ["byte", "word", "alarm", "answer"]);
-}
-
-#[test]
-fn never_is_never_ready_and_never_disconnected() {
-    on!(slipring_sync::{spsc, mpsc, mpmc} as m, {
-        let rx = &mut m::never::<u8>();
-        assert_eq!(rx.try_recv(), Err(TryRecvError::Empty));
-        assert_eq!(rx.recv_timeout(SHORT), Err(RecvTimeoutError::Timeout));
-        assert_eq!(Select::new().recv(&mut *rx, drop).wait_timeout(SHORT), None);
-        assert!(!rx.is_disconnected() && rx.is_empty());
-    });
-    let rx = mpmc::never::<u8>();
-    drop(rx.clone());
-    assert!(!rx.close() && !rx.is_disconnected());
 }

@@ -307,3 +307,5 @@ impl<T: Clone> futures_core::Stream for Receiver<T> {
 }
 
 slipring_core::__opaque_debug!(Receiver<T>, "broadcast::Receiver");
+
+crate::not_an_arm::not_an_arm!(recv: Receiver<T>);

@@ -292,3 +292,5 @@ impl<T: fmt::Debug> fmt::Debug for Receiver<T> {
             .finish_non_exhaustive()
     }
 }
+
+crate::not_an_arm::not_an_arm!(recv: Receiver<T>);

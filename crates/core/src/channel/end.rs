@@ -15,7 +15,8 @@ pub enum Users {
     Threads,
     /// Tasks too.
     Tasks,
-    /// A receiver that never gets a message, nor loses its sender.
+    /// Receivers that never get a message, nor lose their sender. They share one channel, whatever
+    /// their message type, and do not enlist in it.
     Never,
 }
 

@@ -7,6 +7,7 @@
 //! | --- | --- |
 //! | `surface`, `error`, `mode` | the public methods and types that both facades have |
 //! | `end`, `attempt`, `guards` | what a facade may ask of any end; `try_` calls; unfinished operations |
+//! | `drain` | taking a whole backlog |
 //! | `spsc`, `shared`, `oneshot` | the channels |
 //! | `rendezvous` | what a channel of capacity 0 has for a queue |
 //! | `wait` | who sleeps, and who is woken |
@@ -20,6 +21,7 @@
 )]
 
 mod attempt;
+mod drain;
 mod end;
 pub mod error;
 pub mod fanout;
@@ -37,6 +39,7 @@ pub use crate::mpmc::position::{Many, One};
 pub use crate::mpmc::queue::Status;
 pub use crate::primitive::{Backoff, Batch};
 pub use attempt::{persist, some, survey, try_recv, try_reserve, try_send};
+pub use drain::{Drain, drain};
 pub use end::{Capacity, End, Receives, ReceivesMany, Reserves, Sends, Users};
 pub use guards::{Permit, Sending, SendingMany, Waiting, withdraw};
 pub use mode::Wait;

@@ -14,8 +14,8 @@ macro_rules! __any_channel {
     ($SenderRef:ty, $ReceiverRef:ty) => {
         #[doc(no_inline)]
         pub use crate::{
-            CapacityError, RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError,
-            TrySendError,
+            CapacityError, Drain, RecvError, RecvTimeoutError, SendError, SendTimeoutError,
+            TryRecvError, TrySendError,
         };
 
         #[inline]
@@ -71,6 +71,20 @@ macro_rules! __any_channel {
             $crate::channel::or_panic(new($crate::channel::Capacity::Unbounded))
         }
 
+        /// Makes a receiver that is never ready and never disconnected, to fill an arm of a select.
+        ///
+        /// It allocates nothing, and neither does a wait on it. Its capacity is 0. All such receivers
+        /// of one module count as the same channel, with one sender and one receiver.
+        ///
+        /// ```
+        #[doc = concat!("let mut receiver = ", module_path!(), "::never::<u8>();")]
+        /// assert!(receiver.try_recv().unwrap_err().is_empty());
+        /// assert!(!receiver.is_disconnected());
+        /// ```
+        pub fn never<T>() -> Receiver<T> {
+            Receiver::__from_core(CoreReceiver::<T>::never())
+        }
+
         impl<T> Sender<T> {
             /// Sends a message if there is room, or at capacity 0 if a receiver is waiting.
             ///
@@ -116,6 +130,25 @@ macro_rules! __any_channel {
             #[inline]
             pub fn try_recv(self: $ReceiverRef) -> Result<T, TryRecvError> {
                 $crate::channel::try_recv(self.end.handle())
+            }
+
+            /// Takes the messages that are queued now, oldest first. It does not wait for one.
+            ///
+            /// They leave the channel in this call, whether or not the iterator is used. It takes no
+            /// more than were queued when it began, so a busy sender cannot keep it going. At
+            /// capacity 0 it takes only what has been handed over, and meets no waiting sender.
+            ///
+            /// ```
+            #[doc = open!("bounded(2)")]
+            /// (1..=2).for_each(|number| sender.try_send(number).unwrap());
+            /// let backlog = receiver.drain();
+            /// sender.try_send(3).unwrap();
+            /// assert!(backlog.eq([1, 2]));
+            /// assert_eq!(receiver.try_recv(), Ok(3));
+            /// ```
+            pub fn drain(self: $ReceiverRef) -> Drain<T> {
+                let queued = self.len();
+                $crate::channel::drain(self.end.handle(), queued)
             }
         }
 

@@ -44,7 +44,7 @@ pub(crate) struct Position {
 
 impl Position {
     const_fn! {
-        pub(super) fn new(start: usize) -> Self {
+        pub(crate) fn new(start: usize) -> Self {
             Self { at: AtomicUsize::new(start), slip: SharedSlip::new() }
         }
     }

@@ -46,6 +46,11 @@ impl<T> Buffer<T> {
         }
     }
 
+    /// No slots, and no allocation.
+    pub(crate) fn empty() -> Self {
+        Self::at(NonNull::<T>::dangling().as_ptr().cast(), 0, None)
+    }
+
     #[inline]
     pub(super) fn at(start: *mut u8, len: usize, allocation: Option<Allocation>) -> Self {
         Self {

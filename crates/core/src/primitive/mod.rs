@@ -28,6 +28,8 @@ mod slot;
 pub use backoff::Backoff;
 #[cfg(feature = "alloc")]
 pub use batch::Batch;
+#[cfg(all(feature = "alloc", not(slipring_loom)))]
+pub(crate) use shared::lasting::Lasting;
 #[cfg(feature = "alloc")]
 pub(crate) use {
     allocation::Contents,

@@ -1,5 +1,8 @@
 //! A reference-counted value with the slots of its queue behind it, in one allocation.
 
+#[cfg(not(slipring_loom))]
+pub(crate) mod lasting;
+
 use super::Buffer;
 use super::Ordering::{AcqRel, Relaxed};
 use super::allocation::{Allocation, Contents};

@@ -98,6 +98,23 @@ impl<T> Storage<T> {
         unsafe { self.end::<_, Reads>(|_| AnyTrack(NonNull::from(&self.slots))) }
     }
 
+    /// Makes a reader that finds nothing. Of the storage it uses only the header.
+    ///
+    /// # Safety
+    ///
+    /// The storage has no writer, ever. It outlives the end, and stays in its place.
+    pub(crate) unsafe fn idle_reader(&self) -> AnyReader<T> {
+        let track = AnyTrack(NonNull::from(&self.slots));
+        let segment = Segment::of(&Buffer::empty());
+        // SAFETY: the caller's promise. With nothing to read it never moves or turns, so other
+        // such readers do not disturb it.
+        unsafe { Cursor::new(&self.header, 0, track, Self::START, segment) }
+    }
+
+    /// Where the header lies.
+    #[cfg(not(slipring_loom))]
+    pub(crate) const HEADER_OFFSET: usize = core::mem::offset_of!(Self, header);
+
     /// Makes both ends of a ring, on the track that chunks need.
     ///
     /// # Safety

@@ -231,6 +231,11 @@ impl<'a> RecvSide<'a> {
         }
     }
 
+    /// How many messages count as sent, and wait here for any receiver.
+    pub(crate) fn handed_over(self) -> usize {
+        self.place.lobby.lock().handed_over.starting_at(0).count()
+    }
+
     pub(crate) fn queue(self) -> Waiters<'a> {
         Waiters::Many(self.place.receivers)
     }

@@ -37,7 +37,7 @@ fn allocate<T, R: Receivers>(
 ) -> Result<Owners<T, R>, CapacityError> {
     let make = |queue| Channel::new(queue, capacity.limit(), users);
     let queue = match capacity {
-        Capacity::Bounded(0) | Capacity::Growable(0) => Queue::Zero(Rendezvous::new()),
+        Capacity::Bounded(0) | Capacity::Growable(0) => Queue::Zero(Some(Rendezvous::new())),
         // SAFETY: the ring stays in the channel, and making one does not panic.
         Capacity::Bounded(capacity) => unsafe {
             return HeapRing::shared(capacity, |ring| make(Queue::Ring(ring)));
@@ -55,11 +55,6 @@ pub fn channel<T, R: Receivers>(
 ) -> Result<(Sender<T, R>, Receiver<T, R>), CapacityError> {
     let (sender, receiver) = allocate(capacity, users)?;
     Ok((Sender(sender), Receiver::new(receiver)))
-}
-
-/// Makes a receiver whose sender never comes, and never goes.
-pub fn never<T, R: Receivers>() -> Receiver<T, R> {
-    Receiver::new(crate::error::or_panic(allocate(Capacity::Bounded(0), Users::Never)).1)
 }
 
 /// Counts an end out, and returns whether it was the last of its side.
@@ -150,7 +145,7 @@ impl<T, R: Receivers> Drop for WeakSender<T, R> {
 
 impl<T, R: Receivers> Receiver<T, R> {
     #[inline]
-    fn new(channel: Shared<Channel<T, R>>) -> Self {
+    pub(super) fn new(channel: Shared<Channel<T, R>>) -> Self {
         let waiter = Waiter::new(Role::Observer);
         Self { channel, waiter }
     }
@@ -195,7 +190,7 @@ impl<T> Receiver<T, One> {
             match &self.channel.queue {
                 Queue::Ring(ring) => ring.peek(),
                 Queue::Nodes(nodes) => nodes.peek(),
-                Queue::Zero(rendezvous) => rendezvous.peek(),
+                Queue::Zero(rendezvous) => rendezvous.as_ref()?.peek(),
             }
         };
         if front.is_none() {

@@ -2,12 +2,13 @@
 //! [`Many`](super::Many).
 
 mod ends;
+mod never;
 mod permits;
 mod ports;
 mod receiving;
 mod sending;
 mod state;
 
-pub use ends::{Receiver, Sender, WeakSender, channel, never};
+pub use ends::{Receiver, Sender, WeakSender, channel};
 pub use receiving::RecvHandle;
 pub use sending::{RoomHandle, SendHandle};

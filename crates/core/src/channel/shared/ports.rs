@@ -106,8 +106,9 @@ impl<'a, R: Receivers> View<'a, R> {
 
     pub(super) fn close(&self) -> bool {
         let is_first = match self.flavor {
+            _ if self.state.users == Users::Never => false,
             Flavor::Queue { tail, .. } => tail.set(CLOSED) & CLOSED == 0,
-            Flavor::Zero(lobby) => self.state.users != Users::Never && lobby.close(),
+            Flavor::Zero(lobby) => lobby.close(),
         };
         if is_first {
             let _offers = Defer(|| {
@@ -213,7 +214,9 @@ impl<R: Receivers> SendPort<'_, R> {
     pub(super) fn has_room(&self) -> bool {
         self.glance() == Status::Ready
     }
+}
 
+impl<R: Receivers> Port for SendPort<'_, R> {
     #[inline]
     fn glance(&self) -> Status {
         if let Flavor::Zero(lobby) = self.view.flavor {
@@ -229,9 +232,7 @@ impl<R: Receivers> SendPort<'_, R> {
             Status::Ready
         }
     }
-}
 
-impl<R: Receivers> Port for SendPort<'_, R> {
     #[inline]
     fn waiters(&self) -> Waiters<'_> {
         Waiters::Many(&self.view.state.senders)
@@ -306,6 +307,19 @@ impl<R: Receivers> Port for RecvPort<'_, R> {
             }
             Flavor::Zero(lobby) => self.0.recv_side(lobby).status(),
         }
+    }
+
+    #[inline]
+    fn glance(&self) -> Status {
+        match self.0.flavor {
+            Flavor::Queue { head, tail } => Status::of_pop(head.load(), tail.load()),
+            Flavor::Zero(lobby) => self.0.recv_side(lobby).status(),
+        }
+    }
+
+    #[inline]
+    fn is_never_ready(&self) -> bool {
+        self.0.state.users == Users::Never
     }
 
     #[inline]

@@ -104,7 +104,7 @@ impl<T, R: Receivers> Receives for RecvHandle<'_, T, R> {
         Self: 'a,
     {
         let Channel { queue, state } = self.0;
-        let Queue::Zero(rendezvous) = queue else {
+        let Queue::Zero(Some(rendezvous)) = queue else {
             return None;
         };
         Some(rendezvous.inbox(Waiters::Many(&state.senders), state.receiver_queue()))

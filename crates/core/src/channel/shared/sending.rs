@@ -168,7 +168,7 @@ impl<T, R: Receivers, W: Wanted> Sends for SendHandle<'_, T, R, W> {
         Self: 'a,
     {
         let Channel { queue, state } = self.channel;
-        let Queue::Zero(rendezvous) = queue else {
+        let Queue::Zero(Some(rendezvous)) = queue else {
             return None;
         };
         Some(rendezvous.outbox(Waiters::Many(&state.senders), state.receiver_queue()))

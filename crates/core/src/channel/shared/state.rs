@@ -50,7 +50,8 @@ impl Receivers for Many {
 pub(super) enum Queue<T> {
     Ring(HeapRing<T>),
     Nodes(Nodes<T>),
-    Zero(Box<Rendezvous<T>>),
+    /// The receivers that are never ready have no place to meet.
+    Zero(Option<Box<Rendezvous<T>>>),
 }
 
 /// All of a channel that does not depend on its messages.
@@ -120,7 +121,8 @@ impl<T, R: Receivers> Channel<T, R> {
         let flavor = match &self.queue {
             Queue::Ring(ring) => Flavor::of(ring),
             Queue::Nodes(nodes) => Flavor::of(nodes),
-            Queue::Zero(rendezvous) => Flavor::Zero(&rendezvous.lobby),
+            Queue::Zero(Some(rendezvous)) => Flavor::Zero(&rendezvous.lobby),
+            Queue::Zero(None) => Flavor::never(),
         };
         let state = &self.state;
         View { state, flavor }
@@ -148,7 +150,10 @@ impl<T, R: Receivers> Channel<T, R> {
     }
 
     pub fn receiver_count(&self) -> usize {
-        self.state.receiver_count.load(Relaxed)
+        match self.state.users {
+            Users::Never => 1,
+            _ => self.state.receiver_count.load(Relaxed),
+        }
     }
 
     #[inline]
@@ -169,7 +174,7 @@ impl<T, R: Receivers> Channel<T, R> {
         if self.state.receiver_count.load(Acquire) > 0 {
             return;
         }
-        if let Queue::Zero(rendezvous) = &self.queue {
+        if let Queue::Zero(Some(rendezvous)) = &self.queue {
             return rendezvous.lobby.desert();
         }
         finish(|| {

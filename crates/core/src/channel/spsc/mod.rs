@@ -1,5 +1,6 @@
 //! The channel with one sender and one receiver.
 
+mod never;
 mod ports;
 mod receiver;
 mod sender;
@@ -27,9 +28,4 @@ pub fn channel<T>(
         let (first, second) = Shared::pair(capacity.unwrap_or(0), Contents::Uninit, make)?;
         Ok((Sender::new(first), Receiver::new(second)))
     }
-}
-
-/// Makes a receiver whose sender never comes, and never goes.
-pub fn never<T>() -> Receiver<T> {
-    crate::error::or_panic(channel(Capacity::Bounded(0), Users::Never)).1
 }

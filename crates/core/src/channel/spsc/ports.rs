@@ -1,6 +1,7 @@
 //! An spsc channel without its message type: its positions and its waiters.
 
 use super::state::State;
+use crate::channel::end::Users;
 use crate::channel::rendezvous::{Lobby, RecvSide, SendSide};
 use crate::channel::wait::{Port, Waiters, WakerSlot, fence};
 use crate::mpmc::queue::Status;
@@ -147,6 +148,11 @@ impl Port for RecvPort<'_> {
 
     fn progress(&self) -> usize {
         self.0.progress()
+    }
+
+    #[inline]
+    fn is_never_ready(&self) -> bool {
+        self.0.state.users == Users::Never
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use super::ports::RecvPort;
 use super::state::Channel;
-use crate::channel::end::{End, Receives, ReceivesMany};
+use crate::channel::end::{End, Receives, ReceivesMany, Users};
 use crate::channel::rendezvous::Inbox;
 use crate::channel::wait::{Role, Waiter, Waiters};
 use crate::primitive::Shared;
@@ -30,9 +30,14 @@ impl<T> Receiver<T> {
     /// The channel is new, and has no other receiver.
     #[inline]
     pub(super) unsafe fn new(channel: Shared<Channel<T>>) -> Self {
+        // SAFETY: the caller's promise. The receiver keeps the storage alive for longer than its cursor.
+        Self::with(unsafe { channel.storage.reader() }, channel)
+    }
+
+    #[inline]
+    pub(super) fn with(queue: AnyReader<T>, channel: Shared<Channel<T>>) -> Self {
         Self {
-            // SAFETY: the caller's promise. The receiver keeps the storage alive for longer than its cursor.
-            queue: ManuallyDrop::new(unsafe { channel.storage.reader() }),
+            queue: ManuallyDrop::new(queue),
             channel,
             waiter: Waiter::new(Role::Observer),
         }
@@ -125,6 +130,9 @@ impl<T> Drop for Receiver<T> {
         // SAFETY: nothing below uses `self.queue`, and the receiver is gone after this.
         unsafe { ManuallyDrop::drop(&mut self.queue) };
         let channel = &*self.channel;
+        if channel.state.users == Users::Never {
+            return;
+        }
         let _drain = Defer(|| match &channel.rendezvous {
             Some(rendezvous) => rendezvous.lobby.desert(),
             // SAFETY: the cursor has been dropped.

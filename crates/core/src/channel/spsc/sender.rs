@@ -2,7 +2,7 @@
 
 use super::ports::SendPort;
 use super::state::Channel;
-use crate::channel::end::{End, Reserves, Sends, Users};
+use crate::channel::end::{End, Reserves, Sends};
 use crate::channel::rendezvous::Outbox;
 use crate::channel::wait::Waiters;
 use crate::primitive::Ordering::Relaxed;
@@ -69,10 +69,8 @@ impl<T> Sender<T> {
 impl<T> Drop for Sender<T> {
     fn drop(&mut self) {
         let state = &self.channel.state;
-        if state.users != Users::Never {
-            state.reserved.store(0, Relaxed);
-            (self.channel.view()).disconnect(&state.senders, &state.receivers);
-        }
+        state.reserved.store(0, Relaxed);
+        (self.channel.view()).disconnect(&state.senders, &state.receivers);
     }
 }
 

@@ -63,9 +63,10 @@ impl<T> Channel<T> {
             senders: WakerSlot::default(),
             receivers: WakerSlot::default(),
         };
+        let is_rendezvous = capacity == Some(0) && users != Users::Never;
         Self {
             storage: capacity.map_or_else(Storage::nodes, |_| Storage::ring(buffer)),
-            rendezvous: (capacity == Some(0)).then(Rendezvous::new),
+            rendezvous: is_rendezvous.then(Rendezvous::new),
             draining: Lock::default(),
             state,
         }

@@ -21,6 +21,12 @@ pub trait Port {
     /// Exactly what an attempt would meet.
     fn status(&self) -> Status;
 
+    /// The same without a fence, for a caller that will ask again before it relies on `Blocked`.
+    #[inline]
+    fn glance(&self) -> Status {
+        self.status()
+    }
+
     /// The same, for a waiter that has just enlisted and will sleep if it is blocked.
     fn last_look(&self) -> Status;
 
@@ -45,6 +51,12 @@ pub trait Port {
     #[inline]
     fn stalled(&self) -> Option<Stalled<'_>> {
         None
+    }
+
+    /// Whether it is blocked for ever, so that a waiter need not enlist.
+    #[inline]
+    fn is_never_ready(&self) -> bool {
+        false
     }
 
     /// Whether the other side may overlook a waiter, whose sleep then needs a timeout.

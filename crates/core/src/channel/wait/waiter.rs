@@ -196,6 +196,9 @@ impl Waiter {
     /// Prepares to sleep after an attempt has failed: enlists, and looks again.
     #[inline]
     pub fn sleep<P: Port + ?Sized>(&mut self, port: &P, waker: &Waker) -> Next {
+        if port.is_never_ready() {
+            return Next::Sleep;
+        }
         self.enlist(port, waker);
         match port.last_look() {
             Status::Blocked => {
