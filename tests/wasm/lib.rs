@@ -54,6 +54,7 @@ export! {
     the_main_thread_tries_to_send_to_workers_that_sleep,
     the_main_thread_awaits_workers,
     the_main_thread_selects_with_a_default,
+    a_worker_selects_on_an_spsc_arm_and_a_rendezvous,
 }
 
 fn raw_queues() {

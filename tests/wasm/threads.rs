@@ -175,3 +175,24 @@ pub fn the_main_thread_selects_with_a_default() {
         receive_from!([sender.clone(), sender], send, until(&mut look));
     }
 }
+
+pub fn a_worker_selects_on_an_spsc_arm_and_a_rendezvous() {
+    let (mut to_ring, mut ring) = slipring_sync::spsc::bounded(1);
+    let (to_rendezvous, rendezvous) = slipring_sync::mpmc::bounded(0);
+    let worker = Worker::spawn(move || {
+        let mut sum = 0;
+        for _ in 0..2 * COUNT {
+            sum += select! {
+                recv(ring) -> message => message.unwrap(),
+                recv(rendezvous) -> message => message.unwrap(),
+            };
+        }
+        assert_eq!(sum, 3 * COUNT);
+    });
+    for _ in 0..COUNT {
+        // This one succeeds only once the worker waits.
+        until(|| to_rendezvous.try_send(1).ok());
+        until(|| to_ring.try_send(2).ok());
+    }
+    worker.join();
+}
