@@ -55,6 +55,7 @@ export! {
     the_main_thread_awaits_workers,
     the_main_thread_selects_with_a_default,
     a_worker_selects_on_an_spsc_arm_and_a_rendezvous,
+    the_main_thread_and_a_worker_share_a_watch_and_a_broadcast,
 }
 
 fn raw_queues() {

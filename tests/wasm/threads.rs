@@ -196,3 +196,23 @@ pub fn a_worker_selects_on_an_spsc_arm_and_a_rendezvous() {
     }
     worker.join();
 }
+
+pub fn the_main_thread_and_a_worker_share_a_watch_and_a_broadcast() {
+    let (total, mut totals) = slipring_sync::watch::channel(0);
+    let (sender, mut here) = slipring_sync::broadcast::channel(COUNT as usize);
+    let (other_total, mut there) = (total.clone(), sender.subscribe());
+    let worker = Worker::spawn(move || {
+        for number in 0..COUNT {
+            assert_eq!(there.recv(), Ok(number));
+            other_total.send_modify(|total| *total += 1);
+        }
+        totals.wait_for(|&total| total == 2 * COUNT).unwrap();
+    });
+    for number in 0..COUNT {
+        sender.send(number).unwrap();
+        assert_eq!(here.try_recv(), Ok(number));
+        until(|| (*total.borrow() >= 2 * number).then_some(()));
+        total.send_modify(|total| *total += 1);
+    }
+    worker.join();
+}

@@ -2,7 +2,7 @@
 
 #![cfg(target_os = "linux")]
 
-use slipring_sync::{RecvTimeoutError, mpmc, mpsc, oneshot, select, spsc};
+use slipring_sync::{RecvTimeoutError, broadcast, mpmc, mpsc, oneshot, select, spsc, watch};
 use std::ffi::{c_int, c_uint, c_void};
 use std::thread;
 use std::time::Duration;
@@ -98,6 +98,14 @@ fn wait_in_every_way() {
     let (sender, receiver) = oneshot::channel();
     later(move || sender.send(3).unwrap());
     assert_eq!(receiver.recv(), Ok(3));
+
+    let (sender, mut receiver) = watch::channel(0);
+    later(move || sender.send(4).unwrap());
+    assert_eq!(receiver.recv(), Ok(4));
+
+    let (sender, mut receiver) = broadcast::channel(1);
+    later(move || assert_eq!(sender.send(5).unwrap(), 1));
+    assert_eq!(receiver.recv(), Ok(5));
 }
 
 /// Runs `before` on a new thread, which then waits as it exits. A panic there aborts.
