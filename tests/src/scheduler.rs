@@ -32,6 +32,13 @@ impl Observed {
         }
     }
 
+    /// The time for which it could have run, but had no core. It is 0 if the kernel does not count.
+    pub fn time_without_core(&self) -> Duration {
+        let stat = std::fs::read_to_string(self.0.join("schedstat")).unwrap_or_default();
+        let nanos = stat.split(' ').nth(1).and_then(|field| field.parse().ok());
+        Duration::from_nanos(nanos.unwrap_or(0))
+    }
+
     /// The time for which it has run, in steps of 10 ms.
     ///
     /// # Panics

@@ -3,8 +3,9 @@
 
 use crate::crew::{Crew, Round};
 use crate::ledger::{Feed, Ledger};
+use fastrand::Rng;
 use slipring_async::{TryRecvError, oneshot};
-use slipring_sync::select;
+use slipring_sync::{Wait, select};
 use slipring_tests::open;
 use std::thread::yield_now;
 
@@ -70,13 +71,28 @@ fn ring_of_selects(crew: &mut Crew) {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Receive {
+    Try,
+    Await,
+    Block(Wait),
+}
+
 /// At capacity 0, `send` arms and `try_send` race for receivers that wait or call `try_recv`.
 fn arms_and_tries(crew: &mut Crew) {
     let plan = crew.books.plan;
     let (sender, receiver) = slipring_async::mpmc::bounded(0);
+    let mut rng = Rng::with_seed(plan.seed);
+    let ways = [
+        Receive::Try,
+        Receive::Await,
+        Receive::Block(Wait::Park),
+        Receive::Block(Wait::Adaptive),
+    ];
+    let ways = Vec::from_iter((0..plan.receivers).map(|_| rng.choice(ways).unwrap()));
     for (index, sender) in vec![sender; plan.senders].into_iter().enumerate() {
-        // Two `try_` calls never meet, and the first receiver makes no other.
-        let tries = index % 2 == 1 && plan.receivers > 1;
+        // Two `try_` calls never meet.
+        let tries = rng.bool() && ways.iter().any(|&way| way != Receive::Try);
         let sender = sender.into_sync();
         crew.thread(async move |books| {
             let mut feed = Feed::new(&books, index);
@@ -93,14 +109,18 @@ fn arms_and_tries(crew: &mut Crew) {
             }
         });
     }
-    for (index, receiver) in vec![receiver; plan.receivers].into_iter().enumerate() {
+    for (way, receiver) in ways.into_iter().zip(vec![receiver; plan.receivers]) {
         crew.thread(async move |books| {
             let mut ledger = Ledger::new(&books);
+            let mut blocking = receiver.clone().into_sync();
             loop {
-                let received = match index {
-                    0 => receiver.try_recv(),
-                    2 => receiver.recv_blocking().or(Err(TryRecvError::Disconnected)),
-                    _ => receiver.recv().await.or(Err(TryRecvError::Disconnected)),
+                let received = match way {
+                    Receive::Try => receiver.try_recv(),
+                    Receive::Block(wait) => {
+                        blocking.set_wait(wait);
+                        blocking.recv().or(Err(TryRecvError::Disconnected))
+                    }
+                    Receive::Await => receiver.recv().await.or(Err(TryRecvError::Disconnected)),
                 };
                 match received {
                     Ok(message) => ledger.see(message),

@@ -99,7 +99,9 @@ fn a_thread_waits_once_for_a_beaten_send_that_is_left_alone() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn threads_that_flood_a_slow_receiver_each_get_a_fair_part() {
+    use slipring_tests::scheduler::Observed;
     const THREADS: usize = 4;
     let shared = channels(&[Some(4)]).filter(|channel| channel.topology != Topology::Spsc);
     each(
@@ -107,27 +109,40 @@ fn threads_that_flood_a_slow_receiver_each_get_a_fair_part() {
         |channel| {
             let (tx, mut rx) = channel.open();
             let threads: [_; THREADS] = std::array::from_fn(|index| {
-                let mut tx = tx.fork().unwrap();
-                std::thread::spawn(move || while block_on(tx.send(index)).is_ok() {})
+                let (mut tx, (introduce, introduced)) =
+                    (tx.fork().unwrap(), std::sync::mpsc::channel());
+                let thread = std::thread::spawn(move || {
+                    introduce.send(Observed::current()).unwrap();
+                    while block_on(tx.send(index)).is_ok() {}
+                });
+                (thread, introduced.recv().unwrap())
             });
-            let mut started = [false; THREADS];
-            while started.contains(&false) {
-                started[block_on(rx.recv()).unwrap()] = true;
-            }
+            // A thread's figures are brought up to date only when it runs.
+            let times_without_core = || {
+                threads.each_ref().map(|(_, thread)| {
+                    thread.wait_until_asleep();
+                    thread.time_without_core()
+                })
+            };
+            let (before, start) = (times_without_core(), Instant::now());
             let (mut turns, total) = ([0; THREADS], scaled(20_000).max(5000));
             for _ in 0..total {
                 turns[block_on(rx.recv()).unwrap()] += 1;
                 let start = Instant::now();
                 while start.elapsed() < Duration::from_micros(5) {}
             }
+            let (elapsed, after) = (start.elapsed(), times_without_core());
             drop(rx);
-            threads
-                .into_iter()
-                .for_each(|thread| thread.join().unwrap());
-            assert!(
-                turns.iter().all(|&turns| turns >= total / THREADS / 8),
-                "{turns:?}"
-            );
+            for (index, (thread, _)) in threads.into_iter().enumerate() {
+                thread.join().unwrap();
+                // The channel owes a thread nothing for the time in which it had no core.
+                let present = 1.0 - (after[index] - before[index]).div_duration_f64(elapsed);
+                let owed = present * (total / THREADS / 8) as f64;
+                assert!(
+                    f64::from(turns[index]) >= owed,
+                    "{turns:?}, but {index} is owed {owed:.0}"
+                );
+            }
         },
     );
 }
