@@ -50,7 +50,9 @@
 //!   counts as sent, even if the send is dropped before its next poll. `SendFuture::cancel` tells which.
 //! - `try_send` needs a receiver that is waiting, as a pending `poll_recv` is. If that one gives up,
 //!   the message goes to the next.
-//! - Batches and pipes move one item at each meeting, and `reserve` fails at once.
+//! - Batches and pipes move one item at each meeting.
+//! - There is no room to set aside, so `reserve` fails at once. Its error reads "disconnected", but the
+//!   channel is open, and `send` works.
 //!
 //! ```
 //! # futures::executor::block_on(async {
@@ -111,6 +113,7 @@ pub mod oneshot;
 mod permit;
 #[cfg(feature = "std")]
 mod pipe;
+mod poll_sender;
 mod recv;
 mod send;
 mod sink;

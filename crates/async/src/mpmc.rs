@@ -12,6 +12,7 @@
 use slipring_core::channel::{Many, shared as topology};
 
 type CoreSender<T> = topology::Sender<T, Many>;
+type ReceiverRef<'a, T> = &'a Receiver<T>;
 type CoreReceiver<T> = topology::Receiver<T, Many>;
 type SendHandle<'a, T> = topology::SendHandle<'a, T, Many>;
 type RecvHandle<'a, T> = topology::RecvHandle<'a, T, Many>;
@@ -31,5 +32,7 @@ crate::ends::ends!(mpmc, &Self, &Self);
 crate::ends::shared_end!(Sender, CoreSender<T>);
 crate::ends::shared_end!(Receiver, CoreReceiver<T>);
 crate::permit::shared_permits!();
+crate::poll_sender::poll_sender!();
+crate::sink::shared_sink!();
 slipring_core::__many_senders!(topology::WeakSender<T, Many>);
 slipring_core::__many_receivers!();

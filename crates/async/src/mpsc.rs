@@ -22,10 +22,13 @@
 //! # });
 //! ```
 
-pub use crate::unbounded::{UnboundedSender, WeakUnboundedSender, unbounded_channel};
+pub use crate::unbounded::{
+    UnboundedReceiver, UnboundedSender, WeakUnboundedSender, unbounded_channel,
+};
 use slipring_core::channel::{One, shared as topology};
 
 type CoreSender<T> = topology::Sender<T, One>;
+type ReceiverRef<'a, T> = &'a mut Receiver<T>;
 type CoreReceiver<T> = topology::Receiver<T, One>;
 type SendHandle<'a, T> = topology::SendHandle<'a, T, One>;
 type RecvHandle<'a, T> = topology::RecvHandle<'a, T, One>;
@@ -44,5 +47,7 @@ macro_rules! open {
 crate::ends::ends!(mpsc, &Self, &mut Self);
 crate::ends::shared_end!(Sender, CoreSender<T>);
 crate::permit::shared_permits!();
+crate::poll_sender::poll_sender!();
+crate::sink::shared_sink!();
 slipring_core::__many_senders!(topology::WeakSender<T, One>);
 slipring_core::__one_receiver!();

@@ -45,6 +45,22 @@ impl<T> Sender<T> {
     pub async fn closed(&mut self) {
         crate::wait::closed(self.end.port()).await;
     }
+
+    /// Polls for what [`closed`](Self::closed) waits for. Only the latest waker is woken.
+    ///
+    /// ```
+    /// # use std::task::{Context, Waker};
+    #[doc = open!()]
+    /// let mut cx = Context::from_waker(Waker::noop());
+    /// assert!(sender.poll_closed(&mut cx).is_pending());
+    /// drop(receiver);
+    /// assert!(sender.poll_closed(&mut cx).is_ready());
+    /// ```
+    #[doc(alias = "poll_canceled")]
+    pub fn poll_closed(&mut self, cx: &mut Context<'_>) -> Poll<()> {
+        // The channel keeps the waker until the sender goes, so the waiter need not be kept.
+        crate::wait::poll_closed(&self.end.port(), &mut Waiter::new(Role::Closed), cx)
+    }
 }
 
 /// The future of the value. It fails if the channel is disconnected without one.

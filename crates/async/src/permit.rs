@@ -21,7 +21,18 @@ macro_rules! permit {
             ///
             /// # Errors
             ///
-            /// If the channel is disconnected, and at once if its capacity is 0.
+            /// If the channel is disconnected.
+            ///
+            /// It also fails at once at capacity 0, where there is no room to set aside. The error
+            /// reads "disconnected" then too, but the channel is open, and `send` works:
+            ///
+            /// ```
+            /// # futures::executor::block_on(async {
+            #[doc = open!("bounded::<u8>(0)")]
+            /// assert!(sender.reserve().await.is_err());
+            /// assert!(!sender.is_disconnected());
+            /// # });
+            /// ```
             ///
             /// # Cancel safety
             ///
@@ -96,7 +107,8 @@ macro_rules! shared_permits {
             ///
             /// # Errors
             ///
-            /// If the channel is disconnected, and at once if its capacity is 0.
+            /// As for [`reserve`](Self::reserve): if the channel is disconnected, or is open but has
+            /// capacity 0.
             ///
             /// # Cancel safety
             ///
@@ -141,7 +153,8 @@ macro_rules! shared_permits {
             ///
             /// # Errors
             ///
-            /// If the channel is disconnected, and at once if `count` is more than its capacity.
+            /// If the channel is disconnected. It also fails at once if `count` is more than the
+            /// capacity, or the capacity is 0. The error is the same then, but the channel is open.
             ///
             /// # Cancel safety
             ///
@@ -196,6 +209,19 @@ macro_rules! shared_permits {
             /// Gives the room back, and returns the sender.
             pub fn release(self) -> Sender<T> {
                 self.spend(|permit| drop(permit))
+            }
+
+            /// The sender that the permit owns.
+            ///
+            /// ```
+            #[doc = open!("bounded::<u8>(1)")]
+            /// let permit = sender.clone().try_reserve_owned().unwrap();
+            /// assert!(permit.sender().same_channel(&sender));
+            /// ```
+            #[doc(alias("same_channel", "same_channel_as_sender"))]
+            #[allow(clippy::missing_panics_doc, reason = "a permit always has its sender")]
+            pub fn sender(&self) -> &Sender<T> {
+                self.0.as_ref().expect("only `spend` takes the sender")
             }
 
             fn spend(mut self, action: impl FnOnce(Permit<'_, T>)) -> Sender<T> {

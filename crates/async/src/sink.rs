@@ -86,7 +86,10 @@ macro_rules! sink {
             /// assert_eq!((fed, numbers), (Ok(()), vec![1, 2, 3]));
             /// # });
             /// ```
-            #[doc(alias("sink", "PollSender"))]
+            ///
+            /// The sink's `poll_ready` sets no room aside, so a message may stay in the sink until it
+            /// is flushed. Code that never flushes needs a [`PollSender`](crate::mpsc::PollSender).
+            #[doc(alias = "sink")]
             pub fn into_sink(self) -> SendSink<T> {
                 SendSink {
                     sender: Some(self),
@@ -177,4 +180,35 @@ macro_rules! sink {
     };
 }
 
-pub(crate) use sink;
+/// What the sink of a shared `Sender` has besides.
+macro_rules! shared_sink {
+    () => {
+        impl<T> SendSink<T> {
+            /// Whether the channel is disconnected, or this sink has been closed.
+            ///
+            /// ```
+            #[doc = open!("bounded::<u8>(1)")]
+            /// let sink = sender.into_sink();
+            /// let clone = sink.clone();
+            /// drop(receiver);
+            /// assert!(sink.is_disconnected() && clone.is_disconnected());
+            /// ```
+            #[doc(alias = "is_closed")]
+            pub fn is_disconnected(&self) -> bool {
+                self.sender.as_ref().is_none_or(Sender::is_disconnected)
+            }
+        }
+
+        /// The clone holds no message. The clone of a closed sink is closed.
+        impl<T> Clone for SendSink<T> {
+            fn clone(&self) -> Self {
+                Self {
+                    sender: self.sender.clone(),
+                    held: crate::sink::Held::NONE,
+                }
+            }
+        }
+    };
+}
+
+pub(crate) use {shared_sink, sink};

@@ -17,6 +17,7 @@ pub use crate::pipe::{Reader, Writer};
 use slipring_core::channel::spsc::{self as topology, RecvHandle, SendHandle};
 
 type CoreSender<T> = topology::Sender<T>;
+type ReceiverRef<'a, T> = &'a mut Receiver<T>;
 type CoreReceiver<T> = topology::Receiver<T>;
 
 /// The line of an example that makes a channel.

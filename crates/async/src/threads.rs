@@ -47,6 +47,31 @@ macro_rules! blocking_calls {
             pub fn recv_blocking(self: $ReceiverRef) -> Result<T, RecvError> {
                 slipring_sync::__private::recv(self.end.handle(), crate::Wait::default())
             }
+
+            /// As [`recv_many`](Self::recv_many), but it blocks the thread while it waits.
+            ///
+            /// **On an executor's thread it stops every task there.**
+            ///
+            /// ```
+            #[doc = open!("bounded(4)")]
+            /// futures::executor::block_on(sender.send_many(&mut vec![1, 2, 3])).unwrap();
+            /// let mut batch = Vec::new();
+            /// assert_eq!(receiver.recv_many_blocking(&mut batch, 2), Ok(2));
+            /// assert_eq!(batch, [1, 2]);
+            /// ```
+            ///
+            /// # Errors
+            ///
+            /// If the channel is disconnected and drained.
+            #[doc(alias = "blocking_recv_many")]
+            pub fn recv_many_blocking(
+                self: $ReceiverRef,
+                messages: &mut Vec<T>,
+                limit: usize,
+            ) -> Result<usize, RecvError> {
+                let (end, wait) = (self.end.handle(), crate::Wait::default());
+                slipring_sync::__private::recv_many(end, messages, limit, wait)
+            }
         }
     };
 }

@@ -15,6 +15,15 @@ pub fn unbounded_channel<T>() -> (UnboundedSender<T>, Receiver<T>) {
     (UnboundedSender(sender), receiver)
 }
 
+/// tokio's name for the end of an [`unbounded_channel`] that receives. Every channel here has the same one.
+///
+/// ```
+/// use slipring_async::mpsc::{UnboundedReceiver, unbounded_channel};
+///
+/// let (sender, receiver): (_, UnboundedReceiver<u8>) = unbounded_channel();
+/// ```
+pub type UnboundedReceiver<T> = Receiver<T>;
+
 /// The end of an [`unbounded_channel`] that sends. It has the other methods of a [`Sender`] too.
 pub struct UnboundedSender<T>(Sender<T>);
 
@@ -102,6 +111,18 @@ impl<T> WeakUnboundedSender<T> {
     /// Makes a sender, unless the channel is disconnected.
     pub fn upgrade(&self) -> Option<UnboundedSender<T>> {
         self.0.upgrade().map(UnboundedSender)
+    }
+
+    /// As [`WeakSender::sender_count`].
+    #[doc(alias = "strong_count")]
+    pub fn sender_count(&self) -> usize {
+        self.0.sender_count()
+    }
+
+    /// As [`WeakSender::weak_sender_count`].
+    #[doc(alias = "weak_count")]
+    pub fn weak_sender_count(&self) -> usize {
+        self.0.weak_sender_count()
     }
 }
 

@@ -14,36 +14,18 @@ macro_rules! iterators {
             pub fn iter(self: $ReceiverRef) -> Iter<'_, T> {
                 Iter(self)
             }
-
-            /// Takes messages until the channel is empty, without waiting.
-            ///
-            /// It is lazy: it takes one message for each `next`, those sent meanwhile too.
-            ///
-            /// ```
-            #[doc = open!("unbounded()")]
-            /// sender.send_many(&mut vec![1, 2, 3]).unwrap();
-            /// assert!(receiver.try_iter().eq([1, 2, 3]));
-            /// ```
-            pub fn try_iter(self: $ReceiverRef) -> TryIter<'_, T> {
-                TryIter(self)
-            }
         }
 
         /// Waits for each message. Made by [`Receiver::iter`].
         #[must_use = "iterators receive nothing until they are used"]
         pub struct Iter<'a, T>(ReceiverRef<'a, T>);
 
-        /// Takes the messages that are ready. Made by [`Receiver::try_iter`].
-        #[must_use = "iterators receive nothing until they are used"]
-        pub struct TryIter<'a, T>(ReceiverRef<'a, T>);
-
         /// Owns a receiver, and waits for each message.
         #[must_use = "iterators receive nothing until they are used"]
         pub struct IntoIter<T>(Receiver<T>);
 
-        crate::iter::iterator!(Iter<'_, T>, "Iter", recv);
-        crate::iter::iterator!(TryIter<'_, T>, "TryIter", try_recv);
-        crate::iter::iterator!(IntoIter<T>, "IntoIter", recv);
+        crate::iter::iterator!(Iter<'_, T>, "Iter");
+        crate::iter::iterator!(IntoIter<T>, "IntoIter");
 
         impl<T> std::iter::FusedIterator for Iter<'_, T> {}
         impl<T> std::iter::FusedIterator for IntoIter<T> {}
@@ -69,13 +51,13 @@ macro_rules! iterators {
 }
 
 macro_rules! iterator {
-    ($Iter:ty, $name:literal, $recv:ident) => {
+    ($Iter:ty, $name:literal) => {
         impl<T> Iterator for $Iter {
             type Item = T;
 
             #[inline]
             fn next(&mut self) -> Option<T> {
-                self.0.$recv().ok()
+                self.0.recv().ok()
             }
         }
 

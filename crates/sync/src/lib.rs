@@ -94,6 +94,6 @@ pub use slipring_core::channel::{Drain, Wait};
 pub mod __private {
     pub use crate::fanout::block_for_news;
     pub use crate::select::{Making, Order, Outcome, Sending, select};
-    pub use crate::{recv::recv, send::send};
+    pub use crate::{recv::recv, recv::recv_many, send::send};
     pub use std::time::Duration;
 }

@@ -54,7 +54,12 @@ fn recv_later<H: Receives>(
     })
 }
 
-pub(crate) fn recv_many<H: ReceivesMany>(
+/// Waits for a message, appends up to `limit` to `messages`, and returns how many.
+///
+/// # Errors
+///
+/// If the channel is disconnected and drained.
+pub fn recv_many<H: ReceivesMany>(
     mut end: H,
     messages: &mut Vec<H::Item>,
     limit: usize,

@@ -13,6 +13,8 @@ mod panicking_wakers;
 mod permits;
 mod pipes;
 mod plain_calls;
+mod poll_sender;
+mod ported_calls;
 mod queues;
 mod races;
 mod rendezvous_tasks;

@@ -3,6 +3,7 @@
 //! Each only forwards. A facade's module for a topology calls the macros that apply to it, and has:
 //!
 //! - `Sender<T>` and `Receiver<T>`, with a field `end`, `__from_core(end)` and, if shared, `sibling`;
+//! - `ReceiverRef<'a, T>`, which is how a receiver is borrowed;
 //! - `topology`, which is core's module for it, and `USERS`;
 //! - `open!`, which gives the line of an example that makes a channel.
 
@@ -149,6 +150,38 @@ macro_rules! __any_channel {
             pub fn drain(self: $ReceiverRef) -> Drain<T> {
                 let queued = self.len();
                 $crate::channel::drain(self.end.handle(), queued)
+            }
+
+            /// Takes messages until the channel is empty, without waiting.
+            ///
+            /// It is lazy: it takes one message for each `next`, those sent meanwhile too.
+            ///
+            /// ```
+            #[doc = open!("unbounded()")]
+            /// (1..=3).for_each(|number| sender.try_send(number).unwrap());
+            /// assert!(receiver.try_iter().eq([1, 2, 3]));
+            /// ```
+            pub fn try_iter(self: $ReceiverRef) -> TryIter<'_, T> {
+                TryIter(self)
+            }
+        }
+
+        /// Takes the messages that are ready. Made by [`Receiver::try_iter`].
+        #[must_use = "iterators receive nothing until they are used"]
+        pub struct TryIter<'a, T>(ReceiverRef<'a, T>);
+
+        impl<T> Iterator for TryIter<'_, T> {
+            type Item = T;
+
+            #[inline]
+            fn next(&mut self) -> Option<T> {
+                self.0.try_recv().ok()
+            }
+        }
+
+        impl<T> core::fmt::Debug for TryIter<'_, T> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_tuple("TryIter").field(&self.0).finish()
             }
         }
 
@@ -350,7 +383,35 @@ macro_rules! __many_senders {
         impl<T> WeakSender<T> {
             /// Makes a sender with default settings, unless the channel is disconnected.
             pub fn upgrade(&self) -> Option<Sender<T>> {
+                if self.0.is_disconnected() {
+                    return None;
+                }
+                self.__upgrade_even_if_closed()
+            }
+
+            /// For `slipring-tokio`: fails only if every sender is gone.
+            #[doc(hidden)]
+            pub fn __upgrade_even_if_closed(&self) -> Option<Sender<T>> {
                 self.0.upgrade().map(Sender::__from_core)
+            }
+
+            /// The number of senders, not counting weak ones.
+            ///
+            /// ```
+            #[doc = open!("unbounded::<u8>()")]
+            /// let weak = sender.downgrade();
+            /// drop(sender);
+            /// assert_eq!((weak.sender_count(), weak.weak_sender_count()), (0, 1));
+            /// ```
+            #[doc(alias = "strong_count")]
+            pub fn sender_count(&self) -> usize {
+                self.0.sender_count()
+            }
+
+            /// The number of weak senders, this one included.
+            #[doc(alias = "weak_count")]
+            pub fn weak_sender_count(&self) -> usize {
+                self.0.weak_sender_count()
             }
         }
 
@@ -502,6 +563,18 @@ macro_rules! __oneshot {
             /// ```
             pub fn close(&self) -> bool {
                 self.end.close()
+            }
+
+            /// Whether no value is waiting to be received.
+            ///
+            /// ```
+            #[doc = open!()]
+            /// assert!(receiver.is_empty());
+            /// sender.send(7).unwrap();
+            /// assert!(!receiver.is_empty());
+            /// ```
+            pub fn is_empty(&self) -> bool {
+                !self.end.has_value()
             }
 
             /// Whether no further send can succeed. The value may be there.

@@ -116,10 +116,8 @@ impl<T, R: Receivers> WeakSender<T, R> {
         Self(channel)
     }
 
+    /// Makes a sender unless the last has gone. The channel may be closed.
     pub fn upgrade(&self) -> Option<Sender<T, R>> {
-        if self.0.is_disconnected() {
-            return None;
-        }
         // A count that has reached zero stays there: its last sender is closing the channel.
         let (channel, revive) = (self.0.clone(), |count| (count > 0).then_some(count + 1));
         (channel
@@ -232,6 +230,14 @@ impl<T, R: Receivers> Deref for Sender<T, R> {
     type Target = Channel<T, R>;
 
     #[inline]
+    fn deref(&self) -> &Channel<T, R> {
+        &self.0
+    }
+}
+
+impl<T, R: Receivers> Deref for WeakSender<T, R> {
+    type Target = Channel<T, R>;
+
     fn deref(&self) -> &Channel<T, R> {
         &self.0
     }
