@@ -9,13 +9,14 @@ host=$(rustc --print host-tuple)
 host_tools=$(rustc --print sysroot)/lib/rustlib/$host
 export CARGO_PROFILE_DEV_DEBUG=${CARGO_PROFILE_DEV_DEBUG:-0}
 
-crates=(slipring-core slipring-sync slipring-async slipring-embedded)
+crates=(slipring-core slipring-sync slipring-async slipring-tokio slipring-embedded)
 
 # feature_sets COMMAND...: runs the command with cargo's arguments for each crate and set of features.
 feature_sets() {
     local set
     for set in core:{,alloc,std} core:{,alloc\,,std\,}portable-atomic sync: \
-        async:{,std,tokio,sync,tokio\,sync} async:{,tokio\,sync\,}portable-atomic embedded:{,portable-atomic,defmt}; do
+        async:{,std,tokio,sync,tokio\,sync} async:{,tokio\,sync\,}portable-atomic tokio: \
+        embedded:{,portable-atomic,defmt}; do
         echo "slipring-${set%:*} [${set#*:}]"
         "$@" --locked -p "slipring-${set%:*}" --no-default-features --features "${set#*:}"
     done

@@ -33,6 +33,17 @@ fn main() {
     futures_executor::block_on(async {
         while relayed.recv_many(&mut received, 8).await.is_ok() {}
     });
+
+    let (to_main, mut from_thread) = slipring_tokio::mpsc::channel(4);
+    thread::spawn(move || {
+        for number in received {
+            to_main.blocking_send(number).unwrap();
+        }
+    });
+    let mut received = Vec::new();
+    futures_executor::block_on(async {
+        while from_thread.recv_many(&mut received, 8).await > 0 {}
+    });
     assert_eq!(received, Vec::from_iter(1..=100));
-    println!("{} values crossed all four crates", received.len());
+    println!("{} values crossed all the crates", received.len());
 }

@@ -13,6 +13,7 @@ pages! {
     core_readme: "../crates/core/README.md",
     sync_readme: "../crates/sync/README.md",
     async_readme: "../crates/async/README.md",
+    tokio_readme: "../crates/tokio/README.md",
     embedded_readme: "../crates/embedded/README.md",
     choosing: "choosing.md",
     embedded: "embedded.md",
