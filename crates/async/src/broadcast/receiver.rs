@@ -36,7 +36,7 @@ impl<T: Clone> Receiver<T> {
     /// A future that is dropped before it completes has taken neither a message nor a report of lag.
     #[inline]
     pub async fn recv(&mut self) -> Result<T, RecvError> {
-        Arrival(self.end.listener(), Cost::Message).await;
+        Arrival(&mut self.end, Cost::Message).await;
         self.end.take(T::clone)
     }
 
@@ -90,7 +90,7 @@ impl<T: Clone> Receiver<T> {
         if limit == 0 {
             return Ok(0);
         }
-        Arrival(self.end.listener(), Cost::Batch).await;
+        Arrival(&mut self.end, Cost::Batch).await;
         self.end.take_many(messages, limit)
     }
 
@@ -110,7 +110,7 @@ impl<T: Clone> Receiver<T> {
     /// As [`recv`](Self::recv).
     #[inline]
     pub fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<T, RecvError>> {
-        ready!(poll_news(&mut self.end.listener(), cx, Cost::Message));
+        ready!(poll_news(&mut self.end, cx, Cost::Message));
         Poll::Ready(self.end.take(T::clone))
     }
 
@@ -158,7 +158,7 @@ impl<T> Receiver<T> {
     /// A future that is dropped before it completes has taken neither a message nor a report of lag.
     #[inline]
     pub async fn recv_with<R>(&mut self, read: impl FnOnce(&T) -> R) -> Result<R, RecvError> {
-        Arrival(self.end.listener(), Cost::Message).await;
+        Arrival(&mut self.end, Cost::Message).await;
         self.end.take(read)
     }
 
@@ -285,7 +285,7 @@ impl<T> Receiver<T> {
     /// ```
     #[cfg(feature = "sync")]
     pub fn into_sync(mut self) -> slipring_sync::broadcast::Receiver<T> {
-        self.end.listener().leave();
+        slipring_core::channel::fanout::Listens::stop_waiting(&mut self.end);
         slipring_sync::broadcast::Receiver::__from_core(self.end)
     }
 

@@ -67,7 +67,7 @@ impl<T> Receiver<T> {
     /// A future that is dropped before it completes has marked nothing as seen.
     #[inline]
     pub async fn changed(&mut self) -> Result<(), RecvError> {
-        Arrival(self.end.listener(), Cost::Message).await;
+        Arrival(&mut self.end, Cost::Message).await;
         self.end.take_change()
     }
 
@@ -87,7 +87,7 @@ impl<T> Receiver<T> {
     /// As [`changed`](Self::changed).
     #[inline]
     pub fn poll_changed(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), RecvError>> {
-        ready!(poll_news(&mut self.end.listener(), cx, Cost::Message));
+        ready!(poll_news(&mut self.end, cx, Cost::Message));
         Poll::Ready(self.end.take_change())
     }
 
@@ -115,12 +115,12 @@ impl<T> Receiver<T> {
         mut test: impl FnMut(&T) -> bool,
     ) -> Result<Ref<'_, T>, RecvError> {
         let mut reader = self.end.reader();
-        Arrival(reader.listener().without_wait(), Cost::Message).await;
+        crate::fanout::proceed().await;
         if let Some(passed) = reader.test_present(&mut test) {
             return Ok(passed);
         }
         loop {
-            Arrival(reader.listener(), Cost::Message).await;
+            Arrival(&mut reader, Cost::Message).await;
             if let Some(passed) = reader.test_change(&mut test)? {
                 return Ok(passed);
             }
@@ -197,7 +197,7 @@ impl<T> Receiver<T> {
     /// ```
     #[cfg(feature = "sync")]
     pub fn into_sync(mut self) -> slipring_sync::watch::Receiver<T> {
-        self.end.listener().leave();
+        slipring_core::channel::fanout::Listens::stop_waiting(&mut self.end);
         slipring_sync::watch::Receiver::__from_core(self.end)
     }
 
@@ -226,7 +226,7 @@ impl<T: Clone> Receiver<T> {
     /// A future that is dropped before it completes has marked nothing as seen.
     #[inline]
     pub async fn recv(&mut self) -> Result<T, RecvError> {
-        Arrival(self.end.listener(), Cost::Message).await;
+        Arrival(&mut self.end, Cost::Message).await;
         self.end.reader().take()
     }
 
@@ -264,7 +264,7 @@ impl<T: Clone> Receiver<T> {
     /// As [`recv`](Self::recv).
     #[inline]
     pub fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<T, RecvError>> {
-        ready!(poll_news(&mut self.end.listener(), cx, Cost::Message));
+        ready!(poll_news(&mut self.end, cx, Cost::Message));
         Poll::Ready(self.end.reader().take())
     }
 }

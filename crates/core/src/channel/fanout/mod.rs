@@ -18,7 +18,7 @@ mod ports;
 mod ring;
 pub mod watch;
 
-pub use ports::{Closing, Listener, News};
+pub use ports::{Closing, Listens, News};
 
 use crate::CapacityError;
 use crate::error::nonzero;

@@ -13,25 +13,18 @@ pub struct News<'a> {
     ends: &'a Ends,
     tail: &'a Counter,
     seen: u64,
-    /// Whether the receiver knows of a message already, and so need not read the tail.
-    pub(super) is_known: bool,
 }
 
 impl<'a> News<'a> {
     #[inline]
     pub(super) fn new(ends: &'a Ends, tail: &'a Counter, seen: u64) -> Self {
-        Self {
-            ends,
-            tail,
-            seen,
-            is_known: false,
-        }
+        Self { ends, tail, seen }
     }
 
     /// Whether the wait is over.
     #[inline]
     pub fn has_come(&self) -> bool {
-        self.is_known || self.tail.load() != self.seen || self.ends.senders() == 0
+        self.tail.load() != self.seen || self.ends.senders() == 0
     }
 }
 
@@ -86,23 +79,25 @@ impl Receives for News<'_> {
     }
 }
 
-/// A receiver's [`News`], with the waiter that it keeps for its tasks.
-pub struct Listener<'a> {
-    pub news: News<'a>,
-    pub waiter: &'a mut Waiter,
-}
+/// A receiver, as a task waits on it. It keeps the waiter, so that a future is only a borrow of it.
+pub trait Listens {
+    /// Whether the [`News`] has come.
+    fn has_news(&mut self) -> bool;
 
-impl Listener<'_> {
-    /// For a call that reads whatever is there, and must still take its turn among the tasks.
-    pub fn without_wait(mut self) -> Self {
-        self.news.is_known = true;
-        self
-    }
+    fn listener(&mut self) -> (News<'_>, &mut Waiter);
 
-    /// Releases the waker, if one is kept.
+    /// Ends the wait, and releases the waker if one is kept.
     #[inline]
-    pub fn leave(&mut self) {
-        self.waiter.leave(&self.news);
+    fn stop_waiting(&mut self) {
+        #[cold]
+        fn leave(end: &mut (impl Listens + ?Sized)) {
+            let (news, waiter) = end.listener();
+            waiter.leave(&news);
+        }
+
+        if self.listener().1.has_waited() {
+            leave(self);
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use super::node::{Node, Visit};
 use super::pool::{Extra, Pool, Returns};
 use crate::primitive::Ordering::{Acquire, Relaxed, Release};
 use crate::primitive::atomic::AtomicPtr;
-use crate::primitive::cache::{Apart, prefetch_to_write};
+use crate::primitive::cache::{Apart, cold_path, prefetch_to_write};
 use crate::primitive::{Buffer, Guard, Lock};
 use crate::unwind::finish;
 use core::ptr::{NonNull, null_mut};
@@ -37,6 +37,12 @@ pub(super) struct Cursor {
 #[inline]
 pub(super) fn precedes(earlier: u64, later: u64) -> bool {
     later.wrapping_sub(earlier) as i64 > 0
+}
+
+/// The slot of a position, in a ring of two.
+#[inline]
+fn index_of(position: u64) -> usize {
+    (position.wrapping_sub(Counter::START) % 2) as usize
 }
 
 /// What only the sender whose turn it is may use.
@@ -226,22 +232,27 @@ impl<T> Ring<T> {
     /// The capacity is 1, a message has been sent, and none is ever marked as read.
     #[inline]
     pub(super) unsafe fn enter_newest(&self) -> Visit<'_, T> {
-        let index_of = |position: u64| (position.wrapping_sub(Counter::START) % 2) as usize;
         loop {
             let newest = self.tail().load().wrapping_sub(1);
             // SAFETY: the tail is past that message, and two slots take turns.
             let Some(visit) = (unsafe { self.enter_slot(index_of(newest)) }) else {
+                cold_path();
                 continue;
             };
             // A later message will do once it is sent, or a flood could starve this reader.
             let position = visit.position();
-            let is_sent = position == newest || precedes(position, self.tail().load());
-            // SAFETY: both slots have been prepared since the first send.
-            let slot = unsafe { self.slot(index_of(position)) };
+            if position != newest {
+                cold_path();
+                if !precedes(position, self.tail().load()) {
+                    continue;
+                }
+            }
             // An amendment has the position of a sent message, and counts only once it is in the slot.
-            if is_sent && visit.is_in(slot.node.load(Relaxed)) {
+            // SAFETY: both slots have been prepared since the first send.
+            if visit.is_in(unsafe { self.slot(index_of(position)) }.node.load(Relaxed)) {
                 return visit;
             }
+            cold_path();
         }
     }
 

@@ -7,7 +7,7 @@ pub mod error;
 
 use super::node::{MOST_READERS, Visit};
 use super::ring::{Cursor, Ring, precedes};
-use super::{Channel, Closing, Listener, News};
+use super::{Channel, Closing, Listens, News};
 use crate::CapacityError;
 use crate::channel::wait::{Role, Waiter};
 use crate::primitive::Ordering::Relaxed;
@@ -140,13 +140,6 @@ struct Progress {
 }
 
 impl Progress {
-    #[inline]
-    fn news<'a, T>(&self, channel: &'a Channel<T>) -> News<'a> {
-        let mut news = channel.news(self.next.position);
-        news.is_known = self.next.position != self.limit;
-        news
-    }
-
     /// Whether a message has been sent at `next`.
     #[inline]
     fn has_backlog<T>(&mut self, ring: &Ring<T>) -> bool {
@@ -217,7 +210,7 @@ impl<T> Receiver<T> {
 
     #[inline]
     pub fn news(&self) -> News<'_> {
-        self.progress.news(&self.channel)
+        self.channel.news(self.progress.next.position)
     }
 
     #[inline]
@@ -225,14 +218,6 @@ impl<T> Receiver<T> {
         Reader {
             channel: &self.channel,
             progress: &mut self.progress,
-        }
-    }
-
-    #[inline]
-    pub fn listener(&mut self) -> Listener<'_> {
-        Listener {
-            news: self.progress.news(&self.channel),
-            waiter: &mut self.waiter,
         }
     }
 
@@ -244,7 +229,7 @@ impl<T> Receiver<T> {
 
     #[inline]
     pub fn try_take<R>(&mut self, read: impl FnOnce(&T) -> R) -> Result<R, TryRecvError> {
-        if !self.news().has_come() {
+        if !self.has_news() {
             return Err(TryRecvError::Empty);
         }
         Ok(self.take(read)?)
@@ -294,6 +279,21 @@ impl<T> Receiver<T> {
     }
 }
 
+impl<T> Listens for Receiver<T> {
+    #[inline]
+    fn has_news(&mut self) -> bool {
+        self.progress.has_backlog(&self.channel.ring) || self.is_closed()
+    }
+
+    #[inline]
+    fn listener(&mut self) -> (News<'_>, &mut Waiter) {
+        (
+            self.channel.news(self.progress.next.position),
+            &mut self.waiter,
+        )
+    }
+}
+
 impl<T> Drop for Receiver<T> {
     /// Marks as read what was sent for this receiver. That is at most a ring's worth, whatever is sent
     /// meanwhile.
@@ -301,9 +301,8 @@ impl<T> Drop for Receiver<T> {
         let Channel { ring, ends } = &*self.channel;
         let (end, left) = ring.between_sends(|next| (next.position, ends.remove_receiver()));
         let _rest = Defer(|| ends.see_off(left));
-        let (news, waiter) = (self.progress.news(&self.channel), &mut self.waiter);
-        let mut listener = Listener { news, waiter };
-        let _waker = Defer(|| listener.leave());
+        let (news, waiter) = (self.channel.news(end), &mut self.waiter);
+        let _waker = Defer(|| waiter.leave(&news));
         let progress = &mut self.progress;
         progress.limit = end;
         finish(|| {
@@ -328,7 +327,7 @@ pub struct Reader<'a, T> {
 impl<'a, T> Reader<'a, T> {
     #[inline]
     pub fn news(&self) -> News<'a> {
-        self.progress.news(self.channel)
+        self.channel.news(self.progress.next.position)
     }
 
     /// As [`Receiver::take`].

@@ -4,7 +4,7 @@ pub mod error;
 
 use super::node::Visit;
 use super::ring::Turn;
-use super::{Channel, Closing, Listener, News};
+use super::{Channel, Closing, Listens, News};
 use crate::channel::wait::{Role, Waiter};
 use crate::primitive::Shared;
 use crate::unwind::Defer;
@@ -260,14 +260,6 @@ impl<T> Receiver<T> {
     }
 
     #[inline]
-    pub fn listener(&mut self) -> Listener<'_> {
-        Listener {
-            news: self.channel.0.news(self.seen),
-            waiter: &mut self.waiter,
-        }
-    }
-
-    #[inline]
     pub fn has_changed(&self) -> Result<bool, RecvError> {
         if self.is_closed() {
             return Err(RecvError(()));
@@ -315,6 +307,18 @@ impl<T> Receiver<T> {
     }
 }
 
+impl<T> Listens for Receiver<T> {
+    #[inline]
+    fn has_news(&mut self) -> bool {
+        self.news().has_come()
+    }
+
+    #[inline]
+    fn listener(&mut self) -> (News<'_>, &mut Waiter) {
+        (self.channel.0.news(self.seen), &mut self.waiter)
+    }
+}
+
 impl<T> Clone for Receiver<T> {
     fn clone(&self) -> Self {
         self.channel.receiver(self.seen)
@@ -327,7 +331,7 @@ impl<T> Drop for Receiver<T> {
         let left = ends.remove_receiver();
         let _rest = Defer(|| ends.see_off(left));
         let (news, waiter) = (self.channel.0.news(self.seen), &mut self.waiter);
-        Listener { news, waiter }.leave();
+        waiter.leave(&news);
     }
 }
 
@@ -342,14 +346,6 @@ impl<'a, T> Reader<'a, T> {
     #[inline]
     pub fn news(&self) -> News<'a> {
         self.channel.0.news(*self.seen)
-    }
-
-    #[inline]
-    pub fn listener(&mut self) -> Listener<'_> {
-        Listener {
-            news: self.news(),
-            waiter: self.waiter,
-        }
     }
 
     #[inline]
@@ -395,5 +391,17 @@ impl<'a, T> Reader<'a, T> {
     ) -> Result<Option<Ref<'a, T>>, RecvError> {
         let snapshot = self.borrow_change()?;
         Ok(test(&snapshot).then_some(snapshot))
+    }
+}
+
+impl<T> Listens for Reader<'_, T> {
+    #[inline]
+    fn has_news(&mut self) -> bool {
+        self.news().has_come()
+    }
+
+    #[inline]
+    fn listener(&mut self) -> (News<'_>, &mut Waiter) {
+        (self.channel.0.news(*self.seen), self.waiter)
     }
 }

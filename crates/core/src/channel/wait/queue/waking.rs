@@ -4,6 +4,7 @@ use super::{ATTENTIVE, BULK, Entry, List, Lists, OBSERVERS, SLEEPERS, WaitQueue}
 use crate::channel::wait::Tickets;
 use crate::primitive::Guard;
 use crate::unwind::{Defer, finish};
+use core::mem::ManuallyDrop;
 
 /// How many wakers are taken out under one lock.
 const BATCH: usize = 32;
@@ -37,8 +38,29 @@ impl WaitQueue {
     #[inline]
     pub fn notify_observers(&self) {
         if self.has(ATTENTIVE) {
-            self.sweep(List::Observers, usize::MAX, usize::MAX);
+            self.sweep_observers();
         }
+    }
+
+    /// What [`Self::sweep`] would do for all the observers. They leave from the front and come back
+    /// under new tickets, so it needs no search.
+    fn sweep_observers(&self) {
+        let mut last = None;
+        finish(|| {
+            // Each entry is taken out again, in a panic too.
+            let mut batch = ManuallyDrop::new([const { None::<Entry> }; BATCH]);
+            let mut guard = self.lists.lock();
+            let last = *last.get_or_insert(guard.drawn);
+            let tickets = &mut guard.lists[List::Observers as usize];
+            let mut taken = 0;
+            while taken < BATCH && tickets.oldest().is_some_and(|ticket| ticket <= last) {
+                batch[taken] = tickets.pop_oldest();
+                taken += 1;
+            }
+            self.unlock(guard, List::Observers);
+            wake_each(&mut batch[..taken]);
+            taken == BATCH
+        });
     }
 
     /// Wakes everyone.
@@ -92,16 +114,16 @@ impl WaitQueue {
     pub(in crate::channel::wait) fn wake_sleepers(&self, mut count: usize, supply: usize) {
         if count > 0 && self.has_sleepers() {
             count -= usize::from(self.wake_spinner());
-            self.sweep(List::Sleepers, count, supply);
+            self.sweep(count, supply);
         }
     }
 
-    /// Wakes up to `count` of a list, oldest first, even if a waker panics.
+    /// Wakes up to `count` of the sleepers, oldest first, even if a waker panics.
     ///
     /// It passes each ticket once, and none that is drawn meanwhile, so nobody can hold this thread
     /// by coming back. Whoever enlists during the call looks afterwards, and needs no wake-up.
-    fn sweep(&self, list: List, mut count: usize, mut supply: usize) {
-        let (mut next, mut last) = (0, None);
+    fn sweep(&self, mut count: usize, mut supply: usize) {
+        let (list, mut next, mut last) = (List::Sleepers, 0, None);
         finish(|| {
             let mut batch: [Option<Entry>; BATCH] = [const { None }; BATCH];
             let mut guard = self.lists.lock();
@@ -121,9 +143,15 @@ impl WaitQueue {
             }
             count -= taken;
             self.unlock(guard, list);
-            let mut entries = batch[..taken].iter_mut().filter_map(Option::take);
-            finish(|| entries.next().map(|entry| entry.waker.wake()).is_some());
+            wake_each(&mut batch[..taken]);
             taken == BATCH
         });
     }
+}
+
+/// Takes out and wakes each entry, even if a waker panics.
+#[inline]
+fn wake_each(batch: &mut [Option<Entry>]) {
+    let mut entries = batch.iter_mut().filter_map(Option::take);
+    finish(|| entries.next().map(|entry| entry.waker.wake()).is_some());
 }
