@@ -206,3 +206,30 @@ fn a_wait_inside_a_waker_does_not_reopen_the_select_that_runs_it() {
         assert_eq!(*second_sent.lock().unwrap(), Some(false));
     });
 }
+
+#[test]
+#[ignore = "fails today"]
+fn a_thread_gets_no_older_message_after_a_newer_one() {
+    each([Call::Try, Call::Arm], |call| {
+        let (tx, rx) = mpmc::bounded(0);
+        let (tx, blocking) = (tx.into_sync(), rx.clone().into_sync());
+        let mut recv = rx.recv();
+        Task::waiting_on(&mut recv);
+        let (introduce, introduced) = channel();
+        let worker = spawn(move || {
+            introduce.send(Observed::current()).unwrap();
+            Vec::from_iter(blocking)
+        });
+        introduced.recv().unwrap().wait_until_asleep();
+        // The first is handed over for the task, which is not polled, and so any receiver may take it.
+        for job in 0..2 {
+            match call {
+                Call::Arm => select! { send(tx, job) -> sent => sent.unwrap() },
+                _ => tx.try_send(job).unwrap(),
+            }
+        }
+        drop(tx);
+        let jobs = worker.join().unwrap();
+        assert!(!jobs.is_empty() && jobs.is_sorted(), "{jobs:?}");
+    });
+}
