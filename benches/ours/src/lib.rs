@@ -4,7 +4,7 @@
 
 use slipring_core::{mpmc, mpsc, spsc};
 use slipring_harness::bulk::{self, AsyncBatches, Batches, Slices, batches, slices, task_batches};
-use slipring_harness::channel::Outcome;
+use slipring_harness::channel::{Async, Outcome};
 use slipring_harness::everyday::actor::{self, Reply, bounded_reply};
 use slipring_harness::everyday::select::{Select, SelectList, one_ready, run as select};
 use slipring_harness::everyday::{tasks::run as task_uses, threads::run as thread_uses};
@@ -30,7 +30,8 @@ const US: &str = "slipring";
 pub fn of(product: Product, suite: Suite, kind: Kind) -> Option<Contender> {
     let all = match product {
         Product::Plain => plain(suite, kind.0),
-        Product::Growable | Product::Tokio => Vec::new(),
+        Product::Growable => port::<Growable, Oneshot>(suite),
+        Product::Tokio => port::<LikeTokio, LikeTokioOneshot>(suite),
     };
     all.into_iter().find(|ours| ours.kind == kind)
 }
@@ -81,6 +82,17 @@ fn plain(suite: Suite, facade: Facade) -> Vec<Contender> {
     all.to_vec()
 }
 
+/// A channel that stands in for tokio's mpsc, and the oneshot that goes with it.
+fn port<C: Async, R: Reply>(suite: Suite) -> Vec<Contender> {
+    let run = match suite {
+        Suite::Singles => slipring_harness::tasks::flood::<C>,
+        Suite::Everyday => task_uses::<C>,
+        Suite::OneshotReply => actor::run::<C, R>,
+        _ => return Vec::new(),
+    };
+    vec![Contender::new::<C>(Facade::Async, run)]
+}
+
 channel! { RawSpsc, US, Spsc, spsc::Producer<T>, spsc::Consumer<T>, |n| spsc::bounded(n) }
 channel! { RawMpsc, US, Mpsc, mpsc::Producer<T>, mpsc::Consumer<T>, |n| mpsc::bounded(n) }
 channel! { RawMpmc, US, Mpmc, Arc<mpmc::Queue<T>>, Arc<mpmc::Queue<T>>, |n| shared(mpmc::Queue::new(n)) }
@@ -110,8 +122,11 @@ blocking! { send, recv: SyncSpsc, SyncMpsc, SyncMpmc, SyncSpscList, SyncMpscList
 both! { TaskSpsc, TaskSpscList, Spsc, task::spsc }
 both! { TaskMpsc, TaskMpscList, Mpsc, task::mpsc }
 both! { TaskMpmc, TaskMpmcList, Mpmc, task::mpmc }
+channel! { Growable, US, Mpsc, task::mpsc::Sender<T>, task::mpsc::Receiver<T>, |n| task::mpsc::growable(n) }
+channel! { LikeTokio, US, Mpsc, slipring_tokio::mpsc::Sender<T>, slipring_tokio::mpsc::Receiver<T>,
+|n| slipring_tokio::mpsc::channel(n) }
 asynchronous! { |tx, message| tx.send(message), recv:
-    TaskSpsc, TaskMpsc, TaskMpmc, TaskSpscList, TaskMpscList, TaskMpmcList,
+    TaskSpsc, TaskMpsc, TaskMpmc, TaskSpscList, TaskMpscList, TaskMpmcList, Growable, LikeTokio,
 }
 
 like_tokio! { OneToMany, slipring_async }
@@ -179,21 +194,29 @@ fn pipe(load: &Load) -> Sample {
     bulk::pipe(load, tx.into_writer(), rx.into_reader())
 }
 
-struct Oneshot;
+/// Declares the [`Reply`] of a crate's `oneshot` module.
+macro_rules! oneshot {
+    ($Type:ident, $facade:ident) => {
+        struct $Type;
 
-impl Reply for Oneshot {
-    type Sender = task::oneshot::Sender<String>;
-    type Receiver = task::oneshot::Receiver<String>;
+        impl Reply for $Type {
+            type Sender = $facade::oneshot::Sender<String>;
+            type Receiver = $facade::oneshot::Receiver<String>;
 
-    fn open() -> (Self::Sender, Self::Receiver) {
-        task::oneshot::channel()
-    }
+            fn open() -> (Self::Sender, Self::Receiver) {
+                $facade::oneshot::channel()
+            }
 
-    async fn send(end: Self::Sender, answer: String) {
-        end.send(answer).unwrap();
-    }
+            async fn send(end: Self::Sender, answer: String) {
+                end.send(answer).unwrap();
+            }
 
-    fn recv(end: Self::Receiver) -> impl Future<Output: Outcome<String>> + Send {
-        end
-    }
+            fn recv(end: Self::Receiver) -> impl Future<Output: Outcome<String>> + Send {
+                end
+            }
+        }
+    };
 }
+
+oneshot! { Oneshot, task }
+oneshot! { LikeTokioOneshot, slipring_tokio }

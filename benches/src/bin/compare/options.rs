@@ -10,7 +10,7 @@ use wildmatch::WildMatch;
 const USAGE: &str = "\
 usage: compare [OPTION...] [NAME...]
 
-A NAME is a table (everyday, floods, one-to-many, latency, guards, sweep), a row,
+A NAME is a table (everyday, floods, one-to-many, ports, latency, guards, sweep), a row,
 a pattern with *, or else any part of a row's name. With none, all rows run.
 
   --list                print the rows and their contenders, and run nothing

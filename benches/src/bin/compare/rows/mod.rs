@@ -6,6 +6,7 @@ mod floods;
 mod guards;
 mod latency;
 mod one_to_many;
+mod ports;
 mod sweep;
 
 use slipring_harness::peers::{self, Suite};
@@ -29,6 +30,7 @@ pub fn all(cores: usize) -> Vec<Row> {
         everyday::rows(),
         floods::rows(),
         one_to_many::rows(),
+        ports::rows(),
         latency::rows(),
         #[cfg(feature = "guards")]
         guards::rows(),
