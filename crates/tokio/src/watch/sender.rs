@@ -55,12 +55,17 @@ impl<T> Sender<T> {
         T: Clone,
         F: FnOnce(&mut T) -> bool,
     {
-        let mut outcome = Ok(false);
-        self.0.__send_if_modified_keeping(|value| {
-            outcome = catch_unwind(AssertUnwindSafe(|| modify(value)));
-            matches!(outcome, Ok(true))
+        let mut panic = None;
+        let is_modified = self.0.__send_if_modified_keeping(|value| {
+            catch_unwind(AssertUnwindSafe(|| modify(value))).unwrap_or_else(|payload| {
+                panic = Some(payload);
+                false
+            })
         });
-        outcome.unwrap_or_else(|panic| resume_unwind(panic))
+        if let Some(payload) = panic {
+            resume_unwind(payload);
+        }
+        is_modified
     }
 
     /// A snapshot of the value.
