@@ -27,6 +27,9 @@
 //! | `tokio_util::sync::{PollSender, PollSendError}` | [`mpsc::PollSender`], [`mpsc::PollSendError`] |
 //! | tokio-stream's `ReceiverStream`, `UnboundedReceiverStream`, `BroadcastStream`, `WatchStream` | the receiver itself, which is a `Stream` |
 //!
+//! The crate only forwards to `slipring-async`, but for its `blocking_` calls. Each of those first asks
+//! tokio whether the thread may block, so `slipring-async`'s own are faster.
+//!
 //! # Differences that the compiler reports
 //!
 //! - The ends are not tokio's types. Keep tokio's channel where another crate's API takes or gives one.
