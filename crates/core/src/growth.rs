@@ -150,18 +150,21 @@ impl<S: Slots> Pool<S> {
     pub(crate) fn grow(&self, backlog: usize) {
         let len = self.len.load(Relaxed);
         let longer = (4 * len).min(Self::LONGEST);
-        if backlog >= len && self.len.fetch_max(longer, Relaxed) < longer {
-            // SAFETY: each node is new.
-            return (0..NODES_OF_A_STEP)
-                .for_each(|_| unsafe { self.add(Self::allocate(longer).as_ptr()) });
-        }
-        let node = Self::allocate(len).as_ptr();
-        // SAFETY: the node is new.
-        unsafe {
-            if self.has_spare() {
-                Node::free(node);
-            } else {
-                self.add(node);
+        let steps_up = backlog >= len && self.len.fetch_max(longer, Relaxed) < longer;
+        let (len, count) = if steps_up {
+            (longer, NODES_OF_A_STEP)
+        } else {
+            (len, 1)
+        };
+        for _ in 0..count {
+            let node = Self::allocate(len).as_ptr();
+            // SAFETY: the node is new.
+            unsafe {
+                if steps_up || !self.has_spare() {
+                    self.add(node);
+                } else {
+                    Node::free(node);
+                }
             }
         }
     }

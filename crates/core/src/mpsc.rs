@@ -15,8 +15,8 @@
 use crate::CapacityError;
 use crate::mpmc::heap::HeapRing;
 use crate::mpmc::nodes::Nodes;
-use crate::mpmc::position::One;
-use crate::mpmc::queue::HeapQueue;
+use crate::mpmc::position::{One, Position};
+use crate::mpmc::queue::{HeapQueue, SharedQueue};
 use crate::mpmc::raw::RawQueue;
 use crate::primitive::Ordering::{Acquire, Relaxed, Release};
 use crate::primitive::Shared;
@@ -48,6 +48,15 @@ impl<Q, const SIDE: usize> End<Q, SIDE> {
     fn is_disconnected(&self) -> bool {
         // Acquire: pairs with the release in each `drop` of the other side, so its pushes are seen.
         self.0.ends[1 - SIDE].load(Acquire) == 0
+    }
+}
+
+impl<Q: SharedQueue, const SIDE: usize> End<Q, SIDE> {
+    fn position(&self) -> &Position {
+        match SIDE {
+            PRODUCERS => self.0.queue.tail(),
+            _ => self.0.queue.head(),
+        }
     }
 }
 
@@ -155,6 +164,16 @@ macro_rules! ends {
             /// The queue goes on working, and its values live until its last end drops.
             pub fn is_disconnected(&self) -> bool {
                 self.0.is_disconnected()
+            }
+
+            /// Allows or rules out the pauses of all the ends on this side, which are allowed at first.
+            ///
+            /// An end that has caught up with a flood may *slip*: it pauses for up to 128 spin-loop
+            /// hints (1.3 to 5 µs), for as long as that makes the flood faster. An end that loses
+            /// one race after another pauses as long. Pass `false` where no call may take that long.
+            /// Nothing pauses on bare metal.
+            pub fn set_slip(&self, allowed: bool) {
+                self.0.position().slip.allow(allowed);
             }
         }
 

@@ -238,7 +238,9 @@ macro_rules! end {
             /// assert!(receiver.iter().eq(1..=3));
             /// ```
             pub fn set_wait(&mut self, wait: Wait) {
-                self.end.set_slip(wait != Wait::Park);
+                if (wait == Wait::Park) != (self.wait == Wait::Park) {
+                    self.end.note_parking(wait == Wait::Park);
+                }
                 self.wait = wait;
             }
         }

@@ -4,8 +4,8 @@
 
 /// How a blocking end waits for a message or for room.
 ///
-/// On mpsc and mpmc every end may also pause for some microseconds in a flood or after a lost race,
-/// and naps while another thread is stalled inside a cell.
+/// On mpsc and mpmc every end may also pause for some microseconds in a flood or after lost races,
+/// unless `set_slip` rules that out. It naps while another thread is stalled inside a cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Wait {

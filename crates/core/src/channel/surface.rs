@@ -185,8 +185,8 @@ macro_rules! __any_channel {
             }
         }
 
-        $crate::__any_end!(Sender, "sender", "receiver");
-        $crate::__any_end!(Receiver, "receiver", "sender");
+        $crate::__any_end!(Sender, $SenderRef, "sender", "receiver");
+        $crate::__any_end!(Receiver, $ReceiverRef, "receiver", "sender");
     };
 }
 
@@ -194,7 +194,7 @@ macro_rules! __any_channel {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __any_end {
-    ($End:ident, $end:literal, $other:literal) => {
+    ($End:ident, $EndRef:ty, $end:literal, $other:literal) => {
         impl<T> $End<T> {
             /// The number of queued messages at one moment.
             ///
@@ -259,6 +259,21 @@ macro_rules! __any_end {
             #[doc(alias = "is_closed")]
             pub fn is_disconnected(&self) -> bool {
                 self.end.is_disconnected()
+            }
+
+            /// Allows or rules out the pauses of all the ends on this side, which are allowed at first.
+            ///
+            /// An end that has caught up with a flood may *slip*: it pauses for up to 128 spin-loop
+            /// hints (1.3 to 5 µs), for as long as that makes the flood faster. An end that loses
+            /// one race after another pauses as long. Pass `false` where no call may take that long.
+            /// Nothing pauses on bare metal.
+            ///
+            /// ```
+            #[doc = open!("bounded::<u8>(1024)")]
+            #[doc = concat!($end, ".set_slip(false);")]
+            /// ```
+            pub fn set_slip(self: $EndRef, allowed: bool) {
+                self.end.set_slip(allowed);
             }
         }
 

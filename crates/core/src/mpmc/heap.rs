@@ -95,7 +95,7 @@ impl<T> HeapRing<T> {
                     if position.claim::<O>(pos, laps.after(pos, count)) {
                         return Some((pos, count));
                     }
-                    Miss::Lost
+                    Miss::Lost(pos)
                 }
             };
             if !self.is_worth_a_retry(side, miss) {

@@ -152,6 +152,11 @@ pub(crate) fn between(capacity: usize, lap: usize, head: usize, tail: usize) -> 
     count.min(capacity)
 }
 
+/// The number of values that have passed such a ring before a position. It wraps.
+pub(super) fn passed(capacity: usize, lap: usize, pos: usize) -> usize {
+    (pos >> lap.trailing_zeros()) * capacity + (pos & (lap - 1)) / STEP
+}
+
 /// A cell in one lap.
 pub(super) struct Slot<'a, T> {
     pub(super) cell: &'a Cell<T>,

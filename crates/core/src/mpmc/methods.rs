@@ -22,6 +22,22 @@ macro_rules! any_queue {
             pub fn is_empty(&self) -> bool {
                 self.len() == 0
             }
+
+            /// Allows or rules out the pauses of this queue, which are allowed at first.
+            ///
+            /// An end that has caught up with a flood may *slip*: it pauses for up to 128 spin-loop
+            /// hints (1.3 to 5 µs), for as long as that makes the flood faster. An end that loses
+            /// one race after another pauses as long. Pass `false` where no call may take that long.
+            /// Nothing pauses on bare metal.
+            ///
+            /// ```
+            /// let queue = slipring_core::mpmc::Queue::new(1024);
+            /// queue.set_slip(false);
+            /// assert_eq!((queue.push(7), queue.pop()), (Ok(()), Some(7)));
+            /// ```
+            pub fn set_slip(&self, allowed: bool) {
+                super::queue::SharedQueue::set_slip(&self.queue, allowed);
+            }
         }
 
         /// Gives the values, oldest first.

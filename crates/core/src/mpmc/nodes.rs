@@ -15,7 +15,7 @@
 //! a spare, which stays there, since only the producer that turns takes one.
 
 use super::cell::{Cell, Cells};
-use super::position::{CLOSED, FLAGS, Many, One, Owners, Position, STEP, step_aside};
+use super::position::{CLOSED, FLAGS, Many, Owners, Position, STEP};
 use super::queue::{HeapQueue, SharedQueue};
 use super::raw::{Exposed, Oldest, RawQueue};
 use crate::growth::{Node, Pool, Slots};
@@ -23,7 +23,7 @@ use crate::primitive::Ordering::{Acquire, Relaxed, Release};
 use crate::primitive::atomic::{AtomicPtr, AtomicUsize};
 use crate::primitive::cache::Apart;
 use crate::primitive::{Backoff, Batch, Buffer, Contents, move_out};
-use crate::unwind::Defer;
+use crate::unwind::{Defer, finish};
 use alloc::vec::Vec;
 
 /// A stamp is the position of its cell plus one of these, so a reused node needs no new stamps.
@@ -220,7 +220,7 @@ impl<T> Row<T> {
     }
 }
 
-/// Its consumers are `One` throughout, or `Many` until it is dropped: `One` stamps nothing as read.
+/// Its consumers are `One` throughout, or `Many` throughout: `One` stamps nothing as read.
 pub(crate) struct Nodes<T> {
     sides: Apart<Side<T>>,
     pool: Pool<Cells<T>>,
@@ -303,7 +303,7 @@ impl<T> Nodes<T> {
                 }
                 return Some((row, count));
             } else {
-                step_aside();
+                self.sides.tail.position.slip.step_aside(tail);
             }
         }
     }
@@ -337,14 +337,15 @@ impl<T> Nodes<T> {
     }
 
     /// Slips if the consumers have caught up with a flood at `pos`, and returns whether they did.
-    #[inline(never)]
+    #[inline]
     fn caught_up(&self, pos: usize) -> bool {
-        let look = || self.sides.tail.position.load().wrapping_sub(pos) / STEP;
-        self.sides
-            .head
-            .position
-            .slip
-            .caught_up(pos, usize::MAX, look)
+        #[inline(never)]
+        fn slip(head: &Position, tail: &Position, pos: usize) -> bool {
+            let mut look = || tail.load().wrapping_sub(pos) / STEP;
+            head.slip.is_due(pos) && head.slip.step(pos / STEP, usize::MAX, &mut look)
+        }
+
+        slip(&self.sides.head.position, &self.sides.tail.position, pos)
     }
 
     /// How many cells from `pos` on producers are known to have claimed.
@@ -409,7 +410,7 @@ impl<T> Nodes<T> {
                 }
                 return Some((row, count));
             }
-            step_aside();
+            self.sides.head.position.slip.step_aside(row.pos);
         }
     }
 
@@ -597,12 +598,33 @@ impl<T> RawQueue for Nodes<T> {
 
 impl<T> Drop for Nodes<T> {
     fn drop(&mut self) {
+        let first = self.sides.head.node.load(Relaxed);
         // SAFETY: nothing else has the queue any more, and its nodes are the head's and those after.
-        let _nodes = Defer(|| unsafe { Node::free_all(self.sides.head.node.load(Relaxed)) });
-        if core::mem::needs_drop::<T>() {
-            // SAFETY: nothing else has the queue any more.
-            unsafe { self.clear::<One>() };
+        let _nodes = Defer(|| unsafe { Node::free_all(first) });
+        if !core::mem::needs_drop::<T>() {
+            return;
         }
+        let (head, tail) = (self.head().load(), self.tail().load() & !FLAGS);
+        let mut left = tail.wrapping_sub(head) / STEP;
+        let mut index = head.wrapping_sub(self.sides.head.start.load(Relaxed)) / STEP;
+        let mut node = first;
+        finish(|| {
+            if left == 0 {
+                return false;
+            }
+            // SAFETY: nothing else has the queue any more, so the cells up to the tail are full. A
+            // node whose last cell is full has a successor.
+            unsafe {
+                let cells = (*node).slots.as_slice();
+                let value = cells[index].value();
+                (left, index) = (left - 1, index + 1);
+                if index == cells.len() {
+                    (node, index) = ((*node).next(), 0);
+                }
+                value.drop_in_place();
+            }
+            true
+        });
     }
 }
 

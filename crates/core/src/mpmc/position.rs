@@ -6,8 +6,8 @@
 use crate::primitive::Ordering::SeqCst;
 use crate::primitive::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use crate::primitive::atomic::AtomicUsize;
-use crate::primitive::{cache, const_fn};
-use crate::slip::{SLIPS, SharedSlip};
+use crate::primitive::const_fn;
+use crate::slip::SharedSlip;
 
 /// The channel is closed: only a permit can still push.
 pub(crate) const CLOSED: usize = 1;
@@ -39,7 +39,7 @@ impl Owners for Many {
 
 pub(crate) struct Position {
     pub(super) at: AtomicUsize,
-    pub(super) slip: SharedSlip,
+    pub(crate) slip: SharedSlip,
 }
 
 impl Position {
@@ -112,14 +112,5 @@ impl Position {
     pub(crate) fn clear(&self, flag: usize) -> usize {
         // AcqRel: as in `set`.
         self.at.fetch_and(!flag, AcqRel)
-    }
-}
-
-/// Pauses after a lost claim, so that the winner gets a run.
-#[cold]
-#[inline(never)]
-pub(super) fn step_aside() {
-    if SLIPS {
-        cache::pause(128);
     }
 }

@@ -7,13 +7,13 @@ use super::cell::Cell;
 use super::laps::{Laps, Side};
 use super::position::STEP;
 use crate::primitive::cache::{LINE, PREFETCHES, prefetch_to_read, prefetch_to_write};
-use crate::slip::SLIPS;
+use crate::slip::PAUSES;
 use core::ptr;
 
 impl<T> Laps<'_, T> {
     /// The cells between two prefetches: a power of two, of some sixteen lines.
     const STRIDE: usize = (16 * LINE / size_of::<Cell<T>>() + 1).next_power_of_two() / 2;
-    const PREFETCHES: bool = SLIPS && PREFETCHES && Self::STRIDE > 1;
+    const PREFETCHES: bool = PAUSES && PREFETCHES && Self::STRIDE > 1;
 
     /// Whether a side that moves single values has come far enough for another prefetch.
     #[inline]

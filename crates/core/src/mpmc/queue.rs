@@ -77,14 +77,10 @@ pub(crate) trait SharedQueue {
         }
     }
 
-    /// Drops every value.
-    ///
-    /// # Safety
-    ///
-    /// See the trait.
-    unsafe fn clear<O: Owners>(&self) {
-        // SAFETY: the caller's promise.
-        crate::unwind::finish(|| self.len() > 0 && unsafe { self.pop::<O>() }.is_some());
+    /// Allows or rules out the pauses of both sides.
+    fn set_slip(&self, allowed: bool) {
+        self.head().slip.allow(allowed);
+        self.tail().slip.allow(allowed);
     }
 }
 

@@ -5,13 +5,14 @@
 //! cell. The positions tell which.
 
 use super::cell::Cell;
-use super::laps::{Laps, Side, Slot};
-use super::position::{FLAGS, Many, One, Owners, Position, step_aside};
+use super::laps::{Laps, Side, Slot, between, passed};
+use super::position::{FLAGS, Many, Owners, Position};
 use super::queue::{SharedQueue, Status, order_failures};
 use super::raw::{Exposed, Oldest, RawQueue};
 use crate::primitive::cache::Apart;
 use crate::primitive::{Backoff, const_fn, move_out};
 use crate::slip::Slip;
+use crate::unwind::finish;
 use crate::{TryPopError, TryPushError};
 
 /// The cells of a ring.
@@ -39,13 +40,33 @@ unsafe impl<S: Storage<Item: Send>> Sync for Ring<S> {}
 impl<S: Storage> core::panic::UnwindSafe for Ring<S> {}
 impl<S: Storage> core::panic::RefUnwindSafe for Ring<S> {}
 
+impl Apart<(Position, Exposed), Position> {
+    /// Slips if the side has caught up with a flood at `pos`. It returns whether to try again.
+    #[cold]
+    #[inline(never)]
+    fn slip(&self, side: Side, pos: usize, capacity: usize, lap: usize) -> bool {
+        let (head, tail) = (&self.head.0, &self.tail);
+        let own = if side == Side::Push { tail } else { head };
+        if pos & FLAGS != 0 {
+            return false;
+        }
+        let mut usable = || match side {
+            Side::Push => capacity - between(capacity, lap, head.load(), pos),
+            Side::Pop => between(capacity, lap, pos, tail.load()),
+        };
+        own.load() != pos
+            || (own.slip.is_due(pos)
+                && (own.slip).step(passed(capacity, lap, pos), capacity, &mut usable))
+    }
+}
+
 /// Why one try at a claim failed.
 #[derive(Clone, Copy)]
 pub(super) enum Miss {
     /// The cell at this position does not await the side, as none does if the position has a flag.
     NotReady(usize),
-    /// Another thread claimed it first.
-    Lost,
+    /// Another thread claimed the cell at this position first.
+    Lost(usize),
 }
 
 impl<T, S: Storage<Item = T>> Ring<S> {
@@ -80,12 +101,6 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         }
     }
 
-    /// The number of vacant cells between two positions.
-    #[inline]
-    pub(crate) fn room(&self, head: usize, tail: usize) -> usize {
-        self.capacity() - self.laps().between(head, tail)
-    }
-
     /// Tries once to claim the side's next cell, and returns its position.
     #[inline]
     fn try_claim<O: Owners>(&self, side: Side) -> Result<(usize, Slot<'_, T>), Miss> {
@@ -97,7 +112,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         } else if position.claim::<O>(pos, laps.after(pos, 1)) {
             Ok((pos, slot))
         } else {
-            Err(Miss::Lost)
+            Err(Miss::Lost(pos))
         }
     }
 
@@ -113,28 +128,19 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         }
     }
 
-    /// Pauses where that pays: after a lost race, or if the side has caught up with a flood.
+    /// Pauses where that pays: after lost races, or if the side has caught up with a flood.
     #[inline]
     pub(super) fn is_worth_a_retry(&self, side: Side, miss: Miss) -> bool {
         match miss {
-            Miss::Lost => {
-                step_aside();
+            Miss::Lost(pos) => {
+                self.position(side).slip.step_aside(pos);
                 true
             }
-            Miss::NotReady(pos) => Slip::spins(self.capacity()) > 0 && self.slip(side, pos),
+            Miss::NotReady(pos) => {
+                let (capacity, lap) = (self.capacity(), self.storage.lap());
+                Slip::spins(capacity) > 0 && self.sides.slip(side, pos, capacity, lap)
+            }
         }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn slip(&self, side: Side, pos: usize) -> bool {
-        let position = self.position(side);
-        let usable = || match side {
-            Side::Push => self.room(self.sides.head.0.load(), pos),
-            Side::Pop => self.laps().between(pos, self.sides.tail.load()),
-        };
-        pos & FLAGS == 0
-            && (position.load() != pos || position.slip.caught_up(pos, self.capacity(), usable))
     }
 
     #[cold]
@@ -238,7 +244,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
                     break (slot, None);
                 }
                 Err(Miss::NotReady(tail)) if tail & FLAGS != 0 => return Err(value),
-                Err(Miss::Lost) => continue,
+                Err(Miss::Lost(_)) => continue,
                 Err(Miss::NotReady(tail)) => tail,
             };
             let (head, slot) = (self.sides.head.0.load(), laps.slot(tail));
@@ -317,10 +323,21 @@ impl<T, S: Storage<Item = T>> RawQueue for Ring<S> {
 
 impl<S: Storage> Drop for Ring<S> {
     fn drop(&mut self) {
-        if core::mem::needs_drop::<S::Item>() {
-            // SAFETY: nothing else has the ring any more.
-            unsafe { self.clear::<One>() };
+        if !core::mem::needs_drop::<S::Item>() {
+            return;
         }
+        let (laps, mut pos) = (self.laps(), self.head().load());
+        let tail = self.tail().load() & !FLAGS;
+        finish(|| {
+            if pos == tail {
+                return false;
+            }
+            let cell = laps.slot(pos).cell;
+            pos = laps.after(pos, 1);
+            // SAFETY: nothing else has the ring any more, so the cells up to the tail are full.
+            unsafe { cell.value().drop_in_place() };
+            true
+        });
     }
 }
 

@@ -33,11 +33,8 @@ impl<T> Buffer<T> {
         contents: Contents,
         make: impl FnOnce(Self) -> H,
     ) -> NonNull<H> {
-        let (layout, offset) = Layout::array::<T>(len)
-            .and_then(|slots| Layout::new::<H>().extend(slots.align_to(align)?))
-            .unwrap_or_else(|_| handle_alloc_error(Layout::new::<T>()));
-        let (allocation, start) =
-            Allocation::new(layout, contents).unwrap_or_else(|_| handle_alloc_error(layout));
+        let (front, slot) = (Layout::new::<H>(), Layout::new::<T>());
+        let (allocation, start, offset) = allocate_behind(front, slot, len, align, contents);
         // SAFETY: the allocation fits an `H`, with the slots at `offset`.
         unsafe {
             let front = NonNull::new_unchecked(start.cast::<H>());
@@ -82,6 +79,24 @@ impl<T> Buffer<T> {
             shadow: self.shadows.as_ptr(),
         }
     }
+}
+
+/// Returns the block, its start, and the offset of the slots.
+#[inline(never)]
+fn allocate_behind(
+    front: Layout,
+    slot: Layout,
+    len: usize,
+    align: usize,
+    contents: Contents,
+) -> (Allocation, *mut u8, usize) {
+    let size = slot.size().saturating_mul(len);
+    let (layout, offset) = Layout::from_size_align(size, slot.align().max(align))
+        .and_then(|slots| front.extend(slots))
+        .unwrap_or_else(|_| handle_alloc_error(slot));
+    let (allocation, start) =
+        Allocation::new(layout, contents).unwrap_or_else(|_| handle_alloc_error(layout));
+    (allocation, start, offset)
 }
 
 #[cfg(slipring_loom)]

@@ -85,6 +85,31 @@ pub(crate) fn pause(spins: u32) {
     }
 }
 
+/// Whether [`ticks`] runs. An enclave may not read the counter.
+pub(crate) const HAS_TICKS: bool = cfg!(all(
+    any(target_arch = "x86_64", target_arch = "aarch64"),
+    not(any(miri, target_env = "sgx")),
+));
+
+/// The low bits of the processor's own clock, whose unit differs from chip to chip.
+#[inline]
+pub(crate) fn ticks() -> u32 {
+    #[allow(unused_mut, unused_assignments, reason = "it depends on the target")]
+    let mut ticks = 0_u64;
+    // SAFETY: it only reads a counter, which every operating system leaves readable.
+    #[cfg(all(
+        any(target_arch = "x86_64", target_arch = "aarch64"),
+        not(any(miri, target_env = "sgx")),
+    ))]
+    unsafe {
+        #[cfg(target_arch = "x86_64")]
+        core::arch::asm!("rdtsc", out("rax") ticks, out("rdx") _, options(nostack, nomem, preserves_flags));
+        #[cfg(target_arch = "aarch64")]
+        core::arch::asm!("mrs {}, cntvct_el0", out(reg) ticks, options(nostack, nomem, preserves_flags));
+    }
+    ticks as u32
+}
+
 /// Marks the branch that calls it as unlikely.
 #[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
 #[cold]

@@ -18,7 +18,7 @@
 use super::header::{Header, Reads, Role, Writes};
 use crate::primitive::SlotPtr;
 use crate::primitive::cache::{LINE, PREFETCHES, prefetch_to_read, prefetch_to_write};
-use crate::slip::Slip;
+use crate::slip::{Live, Slip};
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::panic::{RefUnwindSafe, UnwindSafe};
@@ -292,25 +292,33 @@ impl<T, K: Track<Item = T>, R: Role> Cursor<K, R> {
     fn reload(&mut self) {
         let last_run = self.pos.wrapping_sub(self.reloaded_at);
         self.reloaded_at = self.pos;
-        let mut slip = self.slip;
-        if slip.is_calm() || last_run >= (LONG_RUN / Self::SIZE).max(64).min(self.capacity / 2 + 1)
-        {
-            self.limit = self.load_limit();
-            if slip.is_calm() && last_run > 0 {
-                slip.count();
+        let is_far_behind = last_run >= (LONG_RUN / Self::SIZE).max(64).min(self.capacity / 2 + 1);
+        if self.slip.is_calm() {
+            if last_run > 0 {
+                self.slip.count();
             }
-        } else {
-            let spins = if self.may_slip {
-                Slip::spins(self.capacity)
-            } else {
-                0
-            };
-            slip.pause(spins, || {
-                self.limit = self.load_limit();
-                self.until(self.limit)
-            });
+        } else if !is_far_behind && self.slip() {
+            return;
         }
+        self.limit = self.load_limit();
+    }
+
+    /// Returns whether it has paused, and so has reloaded the limit.
+    #[cold]
+    fn slip(&mut self) -> bool {
+        let (mut slip, spins) = (self.slip, Slip::spins(self.capacity));
+        if !self.may_slip || spins == 0 {
+            self.slip.rest();
+            return false;
+        }
+        let pos = self.pos;
+        let look = &mut || {
+            self.limit = self.load_limit();
+            self.until(self.limit)
+        };
+        let has_paused = slip.step(pos, &mut Live { spins, look });
         self.slip = slip;
+        has_paused
     }
 
     /// How many of the slots known to be this end's lie in a row from `pos`. At least one, if any.

@@ -24,9 +24,10 @@ macro_rules! any_end {
 
             /// Allows or rules out the slip, which is allowed at first.
             ///
-            /// An end that has caught up with a flood pauses for 64 spin-loop hints (0.6 to 2.5 µs),
-            /// and now and then twice that, which multiplies throughput. Pass `false` where no
-            /// call may take that long. There is no slip on bare metal.
+            /// An end that has caught up with a flood may *slip*: it pauses for up to 64 spin-loop
+            /// hints (0.6 to 2.5 µs), for as long as that makes the flood faster. Other traffic meets
+            /// one such pause as a trial, in about 65,000 catch-ups. Pass `false` where no call may
+            /// take that long. There is no slip on bare metal.
             pub fn set_slip(&mut self, allowed: bool) {
                 self.end.set_slip(allowed);
             }

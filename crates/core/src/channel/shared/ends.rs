@@ -1,6 +1,6 @@
 //! The owners of an mpsc or mpmc channel, and what their coming and going does to it.
 
-use super::ports::{RecvPort, unbounded_room};
+use super::ports::{Flavor, RecvPort, unbounded_room};
 use super::receiving::RecvHandle;
 use super::sending::{OneSlot, RoomHandle, SendHandle};
 use super::state::{Channel, Queue, Receivers};
@@ -84,8 +84,15 @@ impl<T, R: Receivers> Sender<T, R> {
         WeakSender::new(&self.0)
     }
 
-    /// The slip belongs to a whole side, so one end cannot switch it off.
-    pub fn set_slip(&mut self, _: bool) {}
+    /// It holds for all the ends of this side.
+    pub fn set_slip(&self, allowed: bool) {
+        if let Flavor::Queue { tail, .. } = self.view().flavor {
+            tail.slip.allow(allowed);
+        }
+    }
+
+    /// The slip belongs to a whole side, so how one end waits does not change it.
+    pub fn note_parking(&mut self, _: bool) {}
 
     /// A shared sender has no wait of its own.
     pub fn stop_waiting(&mut self) {}
@@ -148,8 +155,15 @@ impl<T, R: Receivers> Receiver<T, R> {
         Self { channel, waiter }
     }
 
-    /// The slip belongs to a whole side, so one end cannot switch it off.
-    pub fn set_slip(&mut self, _: bool) {}
+    /// It holds for all the ends of this side.
+    pub fn set_slip(&self, allowed: bool) {
+        if let Flavor::Queue { head, .. } = self.view().flavor {
+            head.slip.allow(allowed);
+        }
+    }
+
+    /// The slip belongs to a whole side, so how one end waits does not change it.
+    pub fn note_parking(&mut self, _: bool) {}
 
     /// A handle, and the wait of its `Stream`.
     #[inline]

@@ -82,6 +82,11 @@ impl<T> Receiver<T> {
         self.queue.set_slip(allowed);
     }
 
+    /// An end that sleeps at once does not slip.
+    pub fn note_parking(&mut self, parks: bool) {
+        self.set_slip(!parks);
+    }
+
     /// Says that it is the reader of a pipe from now on.
     pub fn note_pipe(&self) {
         if let Some(rendezvous) = &self.channel.rendezvous {

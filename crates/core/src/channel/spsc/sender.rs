@@ -60,6 +60,11 @@ impl<T> Sender<T> {
         self.queue.set_slip(allowed);
     }
 
+    /// An end that sleeps at once does not slip.
+    pub fn note_parking(&mut self, parks: bool) {
+        self.set_slip(!parks);
+    }
+
     /// Releases any waker that it has kept.
     pub fn stop_waiting(&mut self) {
         self.channel.state.senders.clear();

@@ -1,6 +1,7 @@
 //! States that the public API cannot hold still.
 
 use super::*;
+use crate::mpmc::position::One;
 use crate::mpmc::{position::RESERVED, waits_for};
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use std::sync::Arc;
 fn a_half_done_push_is_never_empty() {
     fn check<O: Owners>() {
         let nodes = Arc::new(Nodes::new());
-        let (frozen, _) = nodes.claim_vacant(1, 0).unwrap();
+        let (frozen, _) = nodes.claim_vacant(1, Gate::OPEN).unwrap();
         nodes.raw_push::<O>(2_u8);
         let other = nodes.clone();
         // SAFETY: there is one consumer, and the cell was claimed above.
@@ -38,14 +39,20 @@ fn the_cached_limit_keeps_up_with_single_values() {
 fn the_flags_survive_claims_and_turns_and_only_closed_refuses() {
     let nodes = Nodes::new();
     nodes.tail().set(RESERVED);
-    assert!((0..100).all(|value| nodes.offer(&mut Some(value))));
+    assert!((0..100).all(|value| nodes.offer(&mut Some(value), Gate::of_channel(None))));
     assert_eq!(
-        nodes.offer_many(&mut Batch::new(&mut (100..900).collect())),
+        nodes.offer_many(
+            &mut Batch::new(&mut (100..900).collect()),
+            Gate::of_channel(None)
+        ),
         800
     );
     nodes.tail().set(CLOSED);
-    assert!(!nodes.offer(&mut Some(0)));
-    assert_eq!(nodes.offer_many(&mut Batch::new(&mut std::vec![0])), 0);
+    assert!(!nodes.offer(&mut Some(0), Gate::of_channel(None)));
+    assert_eq!(
+        nodes.offer_many(&mut Batch::new(&mut std::vec![0]), Gate::of_channel(None)),
+        0
+    );
     (900..2000).for_each(|value| nodes.push_reserved(&mut Some(value)));
     let mut values = Vec::new();
     // SAFETY: the pop is for `Many`.
