@@ -258,3 +258,18 @@ fn a_task_that_at_once_waits_again_does_not_keep_an_arm_waking_it() {
         assert_eq!(Token::alive(), 0);
     });
 }
+
+/// A sender may pick a thread just as that enlists again. Its next receive has the same choice.
+#[test]
+fn a_thread_that_is_picked_as_it_enlists_again_leaves_no_entry_behind() {
+    model(2, || {
+        let (sender, receiver) = threads::mpmc::bounded(0);
+        let thread = spawn(move || [(); 2].map(|()| receiver.recv()));
+        // The message that it takes back makes the receiver look once more.
+        let first = sender.send_timeout(1, Duration::ZERO).is_ok();
+        for value in 1 + u8::from(first)..=2 {
+            slipring_models::until(|| sender.try_send(value).ok());
+        }
+        assert_eq!(thread.join().unwrap(), [Ok(1), Ok(2)]);
+    });
+}

@@ -88,10 +88,13 @@ struct Arms<'a, 'b> {
     returned: bool,
 }
 
+#[cfg(not(slipring_loom))]
 thread_local! {
     /// Kept, so that a wait does not allocate.
     static SPARE_CHOICE: Cell<Option<Choice>> = const { Cell::new(None) };
 }
+#[cfg(slipring_loom)]
+loom::thread_local!(static SPARE_CHOICE: Cell<Option<Choice>> = Cell::new(None));
 
 impl<'b> Arms<'_, 'b> {
     fn iter(&self) -> impl Iterator<Item = &&'b mut dyn Arm> {
@@ -216,7 +219,7 @@ impl Drop for Arms<'_, '_> {
             self.list.iter_mut().flatten().for_each(|arm| arm.abandon());
         }
         self.leave();
-        if let (Some(choice), false) = (self.choice.take(), cfg!(slipring_loom)) {
+        if let Some(choice) = self.choice.take() {
             let _ = SPARE_CHOICE.try_with(|spare| spare.set(Some(choice)));
         }
     }

@@ -143,7 +143,10 @@ impl<'a> RecvSide<'a> {
     pub fn meeting_of(self, waiter: &mut Waiter) -> Option<Met> {
         let (mut state, ticket) = (self.place.lobby.lock(), waiter.ticket);
         let is_given = matches!(state.answers.get(ticket)?, Answer::Given(_));
-        waiter.note_picked();
+        drop(state);
+        if waiter.is_listed() {
+            waiter.forget_entry(self.place.receivers);
+        }
         Some(Met { ticket, is_given })
     }
 

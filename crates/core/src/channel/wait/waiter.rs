@@ -114,9 +114,12 @@ impl Waiter {
         self.stage == Stage::Listed
     }
 
-    /// Notes that a sender at capacity 0 has taken its entry out, which was no wake-up to pass on.
-    pub(crate) fn note_picked(&mut self) {
-        self.stage = Stage::Waiting;
+    /// Follows a pick by a sender at capacity 0, which was no wake-up to pass on. The sender took
+    /// the entry out, but the thread may have enlisted again before it learnt of that.
+    pub(crate) fn forget_entry(&mut self, queue: &WaitQueue) {
+        let wake_ups = self.wake_ups;
+        let _entry = queue.remove(self);
+        self.wake_ups = wake_ups;
     }
 
     /// Notes that its message waits in a rendezvous.
