@@ -112,11 +112,12 @@ mod credit {
     }
 }
 
-/// Whether an operation may be attempted without asking tokio.
+/// Whether there will still be credit after an operation.
 #[inline]
-pub(crate) fn has_credit() -> bool {
+#[cfg_attr(not(feature = "tokio"), allow(unused_variables))]
+pub(crate) fn covers(cost: Cost) -> bool {
     #[cfg(feature = "tokio")]
-    return credit::LEFT.get() > 0;
+    return credit::LEFT.get() > cost as i32;
     #[cfg(not(feature = "tokio"))]
     true
 }
@@ -126,22 +127,26 @@ pub(crate) fn has_credit() -> bool {
 #[cfg_attr(not(feature = "tokio"), allow(unused_variables))]
 pub(crate) fn poll_proceed(cx: &mut Context<'_>) -> Poll<()> {
     #[cfg(feature = "tokio")]
-    if !has_credit() && !tokio::task::coop::has_budget_remaining() {
+    if credit::LEFT.get() <= 0 && !tokio::task::coop::has_budget_remaining() {
         return tokio::task::coop::poll_proceed(cx).map(drop);
     }
     Poll::Ready(())
 }
 
-/// Follows an operation that has completed.
+/// Follows an operation that has completed, and that the credit [covers].
 #[inline]
 #[cfg_attr(not(feature = "tokio"), allow(unused_variables))]
-pub(crate) fn spend(cost: Cost) {
+pub(crate) fn spend_covered(cost: Cost) {
     #[cfg(feature = "tokio")]
-    {
-        let left = credit::LEFT.get().wrapping_sub(cost as i32);
-        credit::LEFT.set(left);
-        if left <= 0 {
-            credit::renew();
-        }
+    credit::LEFT.set(credit::LEFT.get().wrapping_sub(cost as i32));
+}
+
+/// Follows any operation that has completed.
+#[inline]
+pub(crate) fn spend(cost: Cost) {
+    spend_covered(cost);
+    #[cfg(feature = "tokio")]
+    if credit::LEFT.get() <= 0 {
+        credit::renew();
     }
 }

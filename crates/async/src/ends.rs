@@ -136,10 +136,7 @@ macro_rules! ends {
             #[doc(alias = "recv_async")]
             #[inline]
             pub fn recv(self: $ReceiverRef) -> RecvFuture<'_, T> {
-                RecvFuture {
-                    waiting: Waiting::new(self.end.handle(), Role::Single),
-                    done: false,
-                }
+                RecvFuture(Waiting::new(self.end.handle(), Role::Single))
             }
 
             /// Waits for a message, appends up to `limit` to `messages`, and returns how many.

@@ -35,9 +35,6 @@ macro_rules! futures {
                     waiter,
                     message,
                 } = &mut self.get_mut().0;
-                if crate::send::is_done(waiter, message) {
-                    return Poll::Pending;
-                }
                 crate::send::poll_send(end, waiter, message, cx)
             }
         }
@@ -50,30 +47,25 @@ macro_rules! futures {
 
         /// The future of [`Receiver::recv`]. It is fused: once done, it stays pending.
         #[must_use = "nothing is received unless the future is awaited"]
-        pub struct RecvFuture<'a, T> {
-            waiting: Waiting<RecvHandle<'a, T>>,
-            done: bool,
-        }
+        pub struct RecvFuture<'a, T>(Waiting<RecvHandle<'a, T>>);
 
         impl<T> Future for RecvFuture<'_, T> {
             type Output = Result<T, RecvError>;
 
             #[inline(always)]
             fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-                let Self { waiting, done } = self.get_mut();
-                if *done {
-                    return Poll::Pending;
-                }
-                let Waiting { end, waiter } = waiting;
+                let Waiting { end, waiter } = &mut self.get_mut().0;
                 let received = crate::recv::poll_recv(end, waiter, cx, Cause::Failed);
-                *done = received.is_ready();
+                if received.is_ready() {
+                    waiter.set_done();
+                }
                 received
             }
         }
 
         impl<T> futures_core::FusedFuture for RecvFuture<'_, T> {
             fn is_terminated(&self) -> bool {
-                self.done
+                self.0.waiter.is_done()
             }
         }
 

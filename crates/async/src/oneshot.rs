@@ -73,14 +73,13 @@ impl<T> Sender<T> {
 #[must_use = "the value is dropped unless it is received"]
 pub struct Receiver<T> {
     end: topology::Receiver<T>,
-    /// `None` once the future is done.
-    waiter: Option<Waiter>,
+    waiter: Waiter,
 }
 
 impl<T> Receiver<T> {
     #[inline]
     fn __from_core(end: topology::Receiver<T>) -> Self {
-        let waiter = Some(Waiter::new(Role::Single));
+        let waiter = Waiter::new(Role::Single);
         Self { end, waiter }
     }
 
@@ -113,15 +112,12 @@ impl<T> Future for Receiver<T> {
 
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let Self { end, waiter: kept } = self.get_mut();
-        let Some(waiter) = kept else {
-            return Poll::Pending;
-        };
+        let Self { end, waiter } = self.get_mut();
         // Where there are replies there are many clients, whom a spin would hold up.
         let cause = Cause::FailedWithoutSpin;
         let received = crate::recv::poll_recv(&mut end.handle(), waiter, cx, cause);
         if received.is_ready() {
-            *kept = None;
+            waiter.set_done();
         }
         received
     }
@@ -129,6 +125,6 @@ impl<T> Future for Receiver<T> {
 
 impl<T> futures_core::FusedFuture for Receiver<T> {
     fn is_terminated(&self) -> bool {
-        self.waiter.is_none() || self.end.is_taken()
+        self.waiter.is_done() || self.end.is_taken()
     }
 }

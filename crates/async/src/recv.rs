@@ -2,13 +2,13 @@
 
 use crate::RecvError;
 use crate::budget::Cost;
-use crate::wait::{Cause, Step, complete, may_attempt, poll, wait};
+use crate::wait::{Cause, complete, may_attempt, poll, poll_slowly};
 use alloc::vec::Vec;
-use core::task::{Context, Poll, ready};
+use core::task::{Context, Poll};
 use slipring_core::channel::wait::{Role, Waiter};
 use slipring_core::channel::{Receives, ReceivesMany, Waiting, some};
 
-/// The loop of [`poll`], spelled out since a closure would keep it from being inlined. `on_failure`
+/// As [`poll`], spelled out since a closure would keep it from being inlined. `on_failure`
 /// says whether the task may spin.
 #[inline(always)]
 pub(crate) fn poll_recv<H: Receives>(
@@ -18,20 +18,14 @@ pub(crate) fn poll_recv<H: Receives>(
     on_failure: Cause,
 ) -> Poll<Result<H::Item, RecvError>> {
     let mut cause = Cause::NotAdmitted;
-    let mut is_admitted = may_attempt(end, waiter);
-    loop {
-        if is_admitted {
-            if let Some(message) = end.take() {
-                complete(end, waiter, Cost::Message);
-                return Poll::Ready(Ok(message));
-            }
-            cause = on_failure;
+    if may_attempt(end, waiter, Cost::Message) {
+        if let Some(message) = end.take() {
+            complete(waiter, Cost::Message);
+            return Poll::Ready(Ok(message));
         }
-        if ready!(wait(end, waiter, cx, cause)) == Step::Over {
-            return Poll::Ready(Err(RecvError));
-        }
-        is_admitted = true;
+        cause = on_failure;
     }
+    poll_slowly(end, waiter, cx, Cost::Message, cause, H::take).map(|got| got.ok_or(RecvError))
 }
 
 pub(crate) fn poll_recv_many<H: ReceivesMany>(

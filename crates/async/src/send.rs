@@ -2,7 +2,7 @@
 
 use crate::SendError;
 use crate::budget::{self, Cost};
-use crate::wait::{Cause, Step, complete, follow, may_attempt, poll, wait};
+use crate::wait::{Cause, complete, follow, may_attempt, poll, poll_slowly};
 use alloc::vec::Vec;
 use core::future::poll_fn;
 use core::task::{Context, Poll, ready};
@@ -15,7 +15,7 @@ pub(crate) fn is_done<T>(waiter: &Waiter, slot: &Option<T>) -> bool {
     slot.is_none() && !waiter.has_waited()
 }
 
-/// Polls a send that is not done.
+/// Polls a send. One that is done stays pending.
 #[inline(always)]
 pub(crate) fn poll_send<H: Sends>(
     end: &mut H,
@@ -24,45 +24,46 @@ pub(crate) fn poll_send<H: Sends>(
     cx: &mut Context<'_>,
 ) -> Poll<Result<(), SendError<H::Item>>> {
     let mut cause = Cause::NotAdmitted;
-    let mut is_admitted = may_attempt(end, waiter);
-    loop {
-        if is_admitted {
-            if end.offer(slot) {
-                complete(end, waiter, Cost::Message);
-                return Poll::Ready(Ok(()));
-            }
-            cause = Cause::Failed;
+    if may_attempt(end, waiter, Cost::Message) {
+        if end.offer(slot) {
+            complete(waiter, Cost::Message);
+            return Poll::Ready(Ok(()));
         }
-        if ready!(wait_to_send(end, waiter, slot, cx, cause)) == Step::Over {
-            return Poll::Ready(slot.take().map(SendError).map_or(Ok(()), Err));
-        }
-        is_admitted = true;
+        cause = Cause::Failed;
     }
+    ready!(send_slowly(end, waiter, slot, cx, cause));
+    Poll::Ready(slot.take().map(SendError).map_or(Ok(()), Err))
 }
 
+/// Once this is ready, a message that is still in `slot` has been refused.
 #[cold]
 #[inline(never)]
-fn wait_to_send<H: Sends>(
-    end: &H,
+fn send_slowly<H: Sends>(
+    end: &mut H,
     waiter: &mut Waiter,
     slot: &mut Option<H::Item>,
     cx: &mut Context<'_>,
     cause: Cause,
-) -> Poll<Step> {
+) -> Poll<()> {
+    if is_done(waiter, slot) {
+        return Poll::Pending;
+    }
     if let Some(outbox) = end.outbox() {
         ready!(budget::poll_proceed(cx));
         let next = outbox.send(waiter, slot, cx.waker());
         if next == Next::Watch {
             outbox.side().count_look();
         }
-        return follow(next, waiter, cx);
+        return follow(next, cx).map(drop);
     }
+    // The slot is empty if an earlier poll has sent the message, and another waiter's waker has
+    // then panicked.
     if slot.is_none() {
-        // An earlier poll has sent the message, and then another waiter's waker has panicked.
-        complete(end, waiter, Cost::Message);
-        return Poll::Ready(Step::Over);
+        waiter.finish(&end.port());
+        return Poll::Ready(());
     }
-    wait(end, waiter, cx, cause)
+    let offer = |end: &mut H| end.offer(slot).then_some(());
+    poll_slowly(end, waiter, cx, Cost::Message, cause, offer).map(drop)
 }
 
 pub(crate) async fn send_many<H: Sends>(

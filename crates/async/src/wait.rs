@@ -1,21 +1,25 @@
 //! The one poll loop, which serves every future, stream, sink and pipe: attempt, enlist, look again.
 //!
-//! Only the attempt knows the message type. All else is behind one cold exit, [`wait`].
+//! One attempt is inlined. All else is behind one cold exit, and most of that knows no message type.
 
 use crate::budget::{self, Cost};
 use core::task::{Context, Poll, ready};
 use slipring_core::channel::wait::{Next, Port, Role, Waiter};
 use slipring_core::channel::{Backoff, End};
 
-/// What a poll does after its cold exit, unless it is pending.
+/// What a poll does after a [`step`] of its wait, unless it is pending.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Step {
     Attempt,
+    #[cfg(feature = "std")]
+    Spin,
+    /// The queue looks ready, but the attempt has failed.
+    BackOff,
     /// The channel is disconnected, or a receiver has taken the message at capacity 0.
     Over,
 }
 
-/// Why a poll takes its cold exit.
+/// Why a poll takes a [`step`].
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Cause {
     /// It has not attempted, since [`may_attempt`] was false.
@@ -25,19 +29,16 @@ pub(crate) enum Cause {
     FailedWithoutSpin,
 }
 
-/// Whether an attempt needs nobody's leave.
+/// Whether an attempt needs nobody's leave, and no more than [`complete`] if it succeeds.
 #[inline(always)]
-pub(crate) fn may_attempt(end: &impl End, waiter: &Waiter) -> bool {
-    budget::has_credit() && !waiter.is_listed() && !end.is_contested()
+pub(crate) fn may_attempt(end: &impl End, waiter: &Waiter, cost: Cost) -> bool {
+    waiter.is_plain() && budget::covers(cost) && !end.is_contested()
 }
 
-/// Follows an attempt that has succeeded.
 #[inline(always)]
-pub(crate) fn complete(end: &impl End, waiter: &mut Waiter, cost: Cost) {
-    if waiter.has_waited() {
-        waiter.finish(&end.port());
-    }
-    budget::spend(cost);
+pub(crate) fn complete(waiter: &mut Waiter, cost: Cost) {
+    waiter.forget();
+    budget::spend_covered(cost);
 }
 
 /// Polls `attempt`. It gives `None` if the channel is disconnected.
@@ -50,84 +51,111 @@ pub(crate) fn poll<H: End, R>(
     mut attempt: impl FnMut(&mut H) -> Option<R>,
 ) -> Poll<Option<R>> {
     let mut cause = Cause::NotAdmitted;
-    let mut is_admitted = may_attempt(end, waiter);
-    loop {
-        if is_admitted {
-            if let Some(result) = attempt(end) {
-                complete(end, waiter, cost);
-                return Poll::Ready(Some(result));
-            }
-            cause = Cause::Failed;
+    if may_attempt(end, waiter, cost) {
+        if let Some(result) = attempt(end) {
+            complete(waiter, cost);
+            return Poll::Ready(Some(result));
         }
-        if ready!(wait(end, waiter, cx, cause)) == Step::Over {
-            return Poll::Ready(None);
-        }
-        is_admitted = true;
+        cause = Cause::Failed;
     }
+    poll_slowly(end, waiter, cx, cost, cause, attempt)
 }
 
 /// The cold exit.
-#[cold]
-#[inline(never)]
-pub(crate) fn wait(
-    end: &impl End,
+#[inline(always)]
+pub(crate) fn poll_slowly<H: End, R>(
+    end: &mut H,
     waiter: &mut Waiter,
     cx: &mut Context<'_>,
+    cost: Cost,
     cause: Cause,
-) -> Poll<Step> {
-    wait_at(&end.port(), &|| end.looks_ready(), waiter, cx, cause)
+    attempt: impl FnMut(&mut H) -> Option<R>,
+) -> Poll<Option<R>> {
+    let first = ready!(step(&end.port(), waiter, cx, cause));
+    go_on(end, waiter, cx, cost, first, attempt)
 }
 
+/// Goes as far towards sleep as it can without the message type.
+#[cold]
 #[inline(never)]
-#[cfg_attr(not(feature = "std"), allow(unused_variables))]
-fn wait_at(
-    port: &impl Port,
-    looks_ready: &dyn Fn() -> bool,
-    waiter: &mut Waiter,
-    cx: &mut Context<'_>,
-    cause: Cause,
-) -> Poll<Step> {
-    let mut may_be_ready = cause == Cause::NotAdmitted;
-    if may_be_ready {
+fn step(port: &impl Port, waiter: &mut Waiter, cx: &mut Context<'_>, cause: Cause) -> Poll<Step> {
+    if cause == Cause::NotAdmitted {
+        if waiter.is_done() {
+            return Poll::Pending;
+        }
         ready!(budget::poll_proceed(cx));
+        if waiter.admit(port, Some(cx.waker())) {
+            return Poll::Ready(Step::Attempt);
+        }
     }
     // Without `std` the other side is unlikely to have a core of its own.
     #[cfg(feature = "std")]
     if cause == Cause::Failed && !waiter.has_waited() && crate::spin::is_due() {
-        may_be_ready = crate::spin::try_spin(looks_ready);
+        return Poll::Ready(Step::Spin);
     }
-    let waker = cx.waker();
+    if waiter.keep_watch(port, cx.waker()) {
+        return follow(Next::Watch, cx);
+    }
+    let next = waiter.sleep(port, cx.waker());
+    if next == Next::Disconnected {
+        waiter.leave(port);
+    }
+    follow(next, cx)
+}
+
+/// The loop of a poll whose first step has not put it to sleep.
+#[cold]
+#[inline(never)]
+fn go_on<H: End, R>(
+    end: &mut H,
+    waiter: &mut Waiter,
+    cx: &mut Context<'_>,
+    cost: Cost,
+    mut next: Step,
+    mut attempt: impl FnMut(&mut H) -> Option<R>,
+) -> Poll<Option<R>> {
+    let (port, mut backoff) = (end.port(), Backoff::NEW);
     loop {
-        if may_be_ready && waiter.admit(port, Some(waker)) {
-            return Poll::Ready(Step::Attempt);
-        }
-        let next = if waiter.keep_watch(port, waker) {
-            Next::Watch
-        } else {
-            waiter.sleep(port, waker)
+        let cause = match next {
+            Step::Attempt => {
+                let result = attempt(end);
+                if result.is_some() {
+                    waiter.finish(&port);
+                    budget::spend(cost);
+                    return Poll::Ready(result);
+                }
+                Cause::FailedWithoutSpin
+            }
+            #[cfg(feature = "std")]
+            Step::Spin if crate::spin::try_spin(&|| end.looks_ready()) => Cause::NotAdmitted,
+            #[cfg(feature = "std")]
+            Step::Spin => Cause::FailedWithoutSpin,
+            // Another thread is stalled inside a cell, and this one has other tasks to run.
+            Step::BackOff if backoff.has_napped() => {
+                cx.waker().wake_by_ref();
+                return Poll::Pending;
+            }
+            Step::BackOff => {
+                backoff.snooze();
+                Cause::NotAdmitted
+            }
+            Step::Over => return Poll::Ready(None),
         };
-        if next == Next::Disconnected {
-            waiter.leave(port);
-        }
-        if next != Next::Retry || waiter.backoff.has_napped() {
-            return follow(next, waiter, cx);
-        }
-        waiter.backoff.snooze();
-        may_be_ready = true;
+        next = ready!(step(&port, waiter, cx, cause));
     }
 }
 
 /// Ends a poll as the channel says.
 #[inline]
-pub(crate) fn follow(next: Next, waiter: &mut Waiter, cx: &Context<'_>) -> Poll<Step> {
-    waiter.backoff = Backoff::NEW;
+pub(crate) fn follow(next: Next, cx: &Context<'_>) -> Poll<Step> {
     match next {
         Next::Sleep => {}
         Next::Done | Next::Disconnected => {
             budget::spend(Cost::Message);
             return Poll::Ready(Step::Over);
         }
-        Next::Retry | Next::Watch | Next::Nap => cx.waker().wake_by_ref(),
+        Next::Retry => return Poll::Ready(Step::BackOff),
+        Next::Watch | Next::Nap => cx.waker().wake_by_ref(),
     }
     Poll::Pending
 }

@@ -5,7 +5,7 @@ use super::laps::{Side, lap_of};
 use super::position::{FLAGS, Many, Owners};
 use super::queue::{HeapQueue, SharedQueue};
 use super::raw::RawQueue;
-use super::ring::{Miss, Ring, Storage};
+use super::ring::{Miss, Ring, Snag, Storage};
 use crate::CapacityError;
 use crate::error::nonzero;
 use crate::primitive::{Backoff, Batch, Buffer, Contents, Shared, move_out};
@@ -105,13 +105,37 @@ impl<T> HeapRing<T> {
     }
 }
 
-/// What a channel's senders do.
+/// What a channel's ends do.
 impl<T> HeapRing<T> {
     /// Pushes the value in `from`, if it holds one, and returns whether it did. It fails if the tail
     /// has a flag.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn offer(&self, from: &mut Option<T>) -> bool {
         self.put(from, |_| ())
+    }
+
+    /// The commonest case of that.
+    #[inline(always)]
+    pub(crate) fn offer_at_once(&self, from: &mut Option<T>) -> Result<(), Snag> {
+        let Some(value) = from else {
+            return Err(Snag::NotReady);
+        };
+        let slot = self.claim_at_once(Side::Push)?;
+        // SAFETY: the slot is claimed and vacant. `from` is overwritten without a drop, so the value moves.
+        unsafe {
+            slot.fill(|to| to.copy_from_nonoverlapping(value, 1));
+            core::ptr::write(from, None);
+        }
+        Ok(())
+    }
+
+    /// The commonest case of a pop. It puts the value into `taken`.
+    #[inline(always)]
+    pub(crate) fn take_at_once(&self, taken: &mut Option<T>) -> Result<(), Snag> {
+        let slot = self.claim_at_once(Side::Pop)?;
+        // SAFETY: the slot is claimed, and full.
+        *taken = Some(unsafe { slot.empty() });
+        Ok(())
     }
 
     /// Pushes the value in `from` whatever the tail's flags, and leaves those as they are.

@@ -90,6 +90,8 @@ impl<'a, T> Laps<'a, T> {
     #[inline]
     pub(super) fn slot(&self, pos: usize) -> Slot<'a, T> {
         debug_assert!(self.index(pos) < self.cells.len());
+        // SAFETY: a lap is a multiple of `STEP`. Knowing that spares each claim two instructions.
+        unsafe { core::hint::assert_unchecked(self.steps(pos) % STEP == 0) };
         Slot {
             // SAFETY: positions start at index 0, and `after` keeps it under the capacity.
             cell: unsafe { self.cells.get_unchecked(self.index(pos)) },

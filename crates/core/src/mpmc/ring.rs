@@ -60,6 +60,27 @@ impl Apart<(Position, Exposed), Position> {
     }
 }
 
+/// Why a claim did not succeed at once.
+#[cfg(feature = "alloc")]
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Snag {
+    /// The cell does not await the side, and a whole attempt would fail too.
+    NotReady,
+    Lost,
+    Unusual,
+}
+
+#[cfg(feature = "alloc")]
+impl Snag {
+    /// What the side at `position` does before it tries again.
+    #[inline]
+    pub(crate) fn recover(self, position: &Position) {
+        if self == Self::Lost {
+            position.slip.step_aside(position.load());
+        }
+    }
+}
+
 /// Why one try at a claim failed.
 #[derive(Clone, Copy)]
 pub(super) enum Miss {
@@ -114,6 +135,35 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         } else {
             Err(Miss::Lost(pos))
         }
+    }
+
+    /// The commonest case of a claim, which calls no function. If it fails, it says whether
+    /// [`Self::claim`] might not.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(super) fn claim_at_once(&self, side: Side) -> Result<Slot<'_, T>, Snag> {
+        use crate::primitive::cache::cold_path;
+        let (laps, position) = (self.laps(), self.position(side));
+        let pos = position.load();
+        let slot = laps.slot(pos);
+        if !slot.awaits(side) {
+            cold_path();
+            let may_slip = Slip::spins(self.capacity()) > 0;
+            return Err(if may_slip {
+                Snag::Unusual
+            } else {
+                Snag::NotReady
+            });
+        }
+        if Laps::<T>::is_due_to_prefetch(pos) {
+            cold_path();
+            return Err(Snag::Unusual);
+        }
+        if !position.claim::<Many>(pos, laps.after(pos, 1)) {
+            cold_path();
+            return Err(Snag::Lost);
+        }
+        Ok(slot)
     }
 
     /// Claims the side's next cell, unless it is not ready. It may pause.

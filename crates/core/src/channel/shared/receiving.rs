@@ -7,6 +7,7 @@ use crate::channel::rendezvous::Inbox;
 use crate::channel::wait::{WaitQueue, Waiters, fence};
 use crate::mpmc::position::Many;
 use crate::mpmc::queue::{HeapQueue, SharedQueue};
+use crate::mpmc::ring::Snag;
 use alloc::vec::Vec;
 
 /// A borrowed receiver. If it is the sole one, the borrow is exclusive.
@@ -38,10 +39,30 @@ impl<T, R: Receivers> RecvHandle<'_, T, R> {
         }
     }
 
-    #[cold]
+    /// The rest of an attempt. There is one copy of it, however many callers have the first part.
     #[inline(never)]
-    fn take_from_a_sender(&self) -> Option<T> {
-        self.inbox()?.take()
+    fn take_after(self, snag: Snag) -> Option<T> {
+        // One variable, since an unoptimised build has room on the stack for each.
+        let message;
+        match &self.0.queue {
+            Queue::Ring(ring) => {
+                snag.recover(ring.head());
+                // SAFETY: `Many` is always right for a ring.
+                message = unsafe { ring.take::<Many>() };
+                if message.is_some() {
+                    self.notify_senders(1);
+                }
+            }
+            Queue::Nodes(nodes) => {
+                // SAFETY: a sole receiver is borrowed exclusively.
+                message = unsafe { nodes.take::<R>() };
+                if message.is_some() {
+                    self.note_room(1);
+                }
+            }
+            Queue::Zero(_) => return self.inbox()?.take(),
+        }
+        message
     }
 }
 
@@ -75,27 +96,20 @@ impl<'a, T, R: Receivers> End for RecvHandle<'a, T, R> {
 impl<T, R: Receivers> Receives for RecvHandle<'_, T, R> {
     #[inline(always)]
     fn take(&mut self) -> Option<T> {
-        // One variable, since an unoptimised build has room on the stack for each.
-        let message;
-        match &self.0.queue {
-            Queue::Ring(ring) => {
-                // A sole receiver claims as `Many` do, since that orders its look at the senders.
-                // SAFETY: `Many` is always right for a ring.
-                message = unsafe { ring.take::<Many>() };
-                if message.is_some() {
+        let mut snag = Snag::Unusual;
+        // A sole receiver claims as `Many` do, since that orders its look at the senders.
+        if let Queue::Ring(ring) = &self.0.queue {
+            let mut message = None;
+            match ring.take_at_once(&mut message) {
+                Ok(()) => {
                     self.notify_senders(1);
+                    return message;
                 }
+                Err(Snag::NotReady) => return None,
+                Err(other) => snag = other,
             }
-            Queue::Nodes(nodes) => {
-                // SAFETY: a sole receiver is borrowed exclusively.
-                message = unsafe { nodes.take::<R>() };
-                if message.is_some() {
-                    self.note_room(1);
-                }
-            }
-            Queue::Zero(_) => return self.take_from_a_sender(),
         }
-        message
+        Self(self.0).take_after(snag)
     }
 
     #[inline]

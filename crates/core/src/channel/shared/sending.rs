@@ -11,6 +11,7 @@ use crate::channel::wait::Waiters;
 use crate::mpmc::nodes::Gate;
 use crate::mpmc::position::{Many, RESERVED};
 use crate::mpmc::queue::{SharedQueue, Status};
+use crate::mpmc::ring::Snag;
 use crate::primitive::{Backoff, Batch};
 use crate::unwind::Defer;
 
@@ -79,6 +80,25 @@ impl<T, R: Receivers> Channel<T, R> {
         tail.load() & RESERVED != 0
     }
 
+    /// The rest of an attempt. There is one copy of it, however many callers have the first part.
+    #[inline(never)]
+    fn offer_after(&self, snag: Snag, slot: &mut Option<T>) -> bool {
+        let pushed = match &self.queue {
+            Queue::Ring(_) if snag == Snag::NotReady => false,
+            Queue::Ring(ring) => {
+                snag.recover(ring.tail());
+                ring.offer(slot)
+            }
+            Queue::Nodes(nodes) => nodes.offer(slot, Gate::of_channel(self.state.capacity)),
+            Queue::Zero(_) => false,
+        };
+        let sent = pushed || (self.is_reserved() && self.offer_beside_permits(slot));
+        if sent {
+            self.state.receivers().notify(1);
+        }
+        sent
+    }
+
     /// Follows a plain claim that has failed. It pushes if that was only since permits are out.
     #[cold]
     #[inline(never)]
@@ -127,16 +147,17 @@ impl<T, R: Receivers, W: Wanted> Sends for SendHandle<'_, T, R, W> {
     #[inline(always)]
     fn offer(&mut self, slot: &mut Option<T>) -> bool {
         let channel = self.channel;
-        let pushed = match &channel.queue {
-            Queue::Ring(ring) => ring.offer(slot),
-            Queue::Nodes(nodes) => nodes.offer(slot, Gate::of_channel(channel.state.capacity)),
-            Queue::Zero(_) => false,
+        let snag = match &channel.queue {
+            Queue::Ring(ring) => match ring.offer_at_once(slot) {
+                Ok(()) => {
+                    channel.state.receivers().notify(1);
+                    return true;
+                }
+                Err(snag) => snag,
+            },
+            _ => Snag::Unusual,
         };
-        let sent = pushed || (channel.is_reserved() && channel.offer_beside_permits(slot));
-        if sent {
-            channel.state.receivers().notify(1);
-        }
-        sent
+        channel.offer_after(snag, slot)
     }
 
     fn offer_many(&mut self, messages: &mut Batch<'_, T>) -> usize {

@@ -47,6 +47,7 @@ impl Receivers for Many {
     clippy::large_enum_variant,
     reason = "a box would cost each message a load"
 )]
+#[repr(u8)]
 pub(super) enum Queue<T> {
     Ring(HeapRing<T>),
     Nodes(Nodes<T>),

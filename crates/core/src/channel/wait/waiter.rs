@@ -2,7 +2,7 @@
 //!
 //! An operation that may wait is a loop:
 //!
-//! 1. [`Waiter::admit`], unless [`Waiter::is_listed`] is false and nobody has precedence.
+//! 1. [`Waiter::admit`], unless [`Waiter::is_plain`] and nobody has precedence.
 //! 2. An attempt. If it succeeds, [`Waiter::finish`].
 //! 3. For a task, [`Waiter::keep_watch`]. If that is true, the task wakes itself.
 //! 4. [`Waiter::sleep`], which says what to do before the next round.
@@ -11,11 +11,10 @@
 
 use super::{Port, Stalled, WaitQueue, Waiters};
 use crate::mpmc::queue::Status;
-use crate::primitive::Backoff;
 use core::task::Waker;
 
 /// A task that keeps watch beside others counts as beaten after each so many looks.
-const LOOKS_PER_LOSS: u16 = 16;
+const LOOKS_PER_LOSS: u32 = 16;
 
 /// What a waiter is owed, on a shared side.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,33 +52,37 @@ pub enum Next {
     Disconnected,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Stage {
     /// It has not waited, and has nothing to give up.
     Fresh,
+    /// It has waited on a side with one owner. That leaves nothing to do if it then completes.
+    Alone,
     Waiting,
     /// It has an entry in a wait queue, for all that it knows.
     Listed,
+    /// Its future has completed.
+    Done,
 }
 
 /// The state of one wait. Once it has waited, it must finish or leave.
 ///
-/// Every future makes one. It has no padding, and no [`Role`] is 0, so that two plain stores do that.
-/// Overlapping stores, or one vector store, each cost a flood a quarter of its speed on AMD's Zen 3.
+/// Every future makes one. It has no padding, and a [`Role`], which is never 0, stands between the
+/// zeroes, so that two plain stores do that. Overlapping stores, or one vector store, each cost a
+/// flood a quarter of its speed on AMD's Zen 3.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Waiter {
     /// Its place in a wait queue or among the offers of a rendezvous, or 0 before it has one.
     pub(crate) ticket: u64,
-    pub(super) role: Role,
     pub(super) stage: Stage,
+    pub(super) role: Role,
     /// The wake-ups that it has neither used nor found to have nothing behind them.
     pub(super) wake_ups: u8,
     /// How often it has taken precedence.
     pub(super) losses: u8,
     /// How often it has kept watch. It wraps.
-    looks: u16,
-    /// For a task, whose polls have nowhere else to keep it.
-    pub backoff: Backoff,
+    looks: u32,
 }
 
 /// A ticket that fits an atomic. Those that do not all count as equally young.
@@ -98,14 +101,36 @@ impl Waiter {
             wake_ups: 0,
             losses: 0,
             looks: 0,
-            backoff: Backoff::NEW,
         }
     }
 
     /// Whether it has something to give up.
     #[inline]
     pub fn has_waited(&self) -> bool {
-        self.stage != Stage::Fresh
+        matches!(self.stage, Stage::Alone | Stage::Waiting | Stage::Listed)
+    }
+
+    /// Whether it has no wake-up to collect, and needs only [`Self::forget`] if an attempt succeeds.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.stage <= Stage::Alone
+    }
+
+    /// Ends a [plain](Self::is_plain) wait that has completed.
+    #[inline]
+    pub fn forget(&mut self) {
+        self.stage = Stage::Fresh;
+    }
+
+    /// Notes that its future has completed, once the wait is over.
+    #[inline]
+    pub fn set_done(&mut self) {
+        self.stage = Stage::Done;
+    }
+
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.stage == Stage::Done
     }
 
     /// Whether it may have a wake-up to collect before an attempt.
@@ -172,26 +197,26 @@ impl Waiter {
         true
     }
 
+    #[inline(never)]
     fn look_at(&mut self, stalled: Stalled<'_>, own: Waiters<'_>, waker: &Waker) {
-        // It must not count as a sleeper, or the other side would keep watch over it in turn.
-        let _entry = match own {
-            Waiters::Many(queue) if self.is_listed() => queue.remove(self),
-            _ => None,
+        let Waiters::Many(queue) = own else {
+            self.stage = Stage::Alone;
+            return stalled.count_look();
         };
+        // It must not count as a sleeper, or the other side would keep watch over it in turn.
+        let _entry = self.is_listed().then(|| queue.remove(self));
         self.stage = Stage::Waiting;
         self.looks = self.looks.wrapping_add(1);
-        if let Waiters::Many(queue) = own {
-            let has_company = stalled.has_other_watcher(waker);
-            // With one sleeper awake for each watcher, a round of their polls serves them all.
-            if has_company && self.looks == 2 {
-                return stalled.wake_one();
+        let has_company = stalled.has_other_watcher(waker);
+        // With one sleeper awake for each watcher, a round of their polls serves them all.
+        if has_company && self.looks == 2 {
+            return stalled.wake_one();
+        }
+        if has_company && self.looks % LOOKS_PER_LOSS == 0 && self.role == Role::Single {
+            if self.ticket == 0 {
+                self.ticket = queue.draw();
             }
-            if has_company && self.looks % LOOKS_PER_LOSS == 0 && self.role == Role::Single {
-                if self.ticket == 0 {
-                    self.ticket = queue.draw();
-                }
-                queue.precedence.take(self, waker);
-            }
+            queue.precedence.take(self, waker);
         }
         stalled.count_look();
     }
@@ -225,7 +250,7 @@ impl Waiter {
     fn enlist<P: Port + ?Sized>(&mut self, port: &P, waker: &Waker) {
         match port.waiters() {
             Waiters::One(slot) => {
-                self.stage = Stage::Waiting;
+                self.stage = Stage::Alone;
                 slot.enlist(waker, self.role == Role::Closed);
             }
             Waiters::Many(queue) => queue.enlist(self, waker, port.demand()),
@@ -288,13 +313,14 @@ impl Waiter {
     /// If nobody has woken it, a side with one owner keeps the waker, and may wake it needlessly once.
     #[inline]
     pub fn finish<P: Port + ?Sized>(&mut self, port: &P) {
-        if self.has_waited() {
-            if self.ticket != 0 {
-                self.wake_ups = self.wake_ups.saturating_sub(1);
-                self.depart(port);
-            }
-            self.reset();
+        if self.is_plain() {
+            return self.forget();
         }
+        if self.is_listed() || self.wake_ups > 1 || self.losses > 0 || port.demand().count > 1 {
+            self.wake_ups = self.wake_ups.saturating_sub(1);
+            self.depart(port);
+        }
+        self.reset();
     }
 
     /// Gives up a wait: releases its waker, and passes on the wake-ups that it has not used.
