@@ -208,7 +208,6 @@ fn a_wait_inside_a_waker_does_not_reopen_the_select_that_runs_it() {
 }
 
 #[test]
-#[ignore = "fails today"]
 fn a_thread_gets_no_older_message_after_a_newer_one() {
     each([Call::Try, Call::Arm], |call| {
         let (tx, rx) = mpmc::bounded(0);

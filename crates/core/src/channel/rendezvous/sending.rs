@@ -20,6 +20,14 @@ pub enum Promise {
 #[derive(Clone, Copy)]
 pub struct SendSide<'a>(pub(super) Place<'a>);
 
+/// The ticket of the receiver, if it is a thread.
+fn thread_of(taker: &Option<Taker>) -> Option<u64> {
+    match taker.as_ref()?.kind {
+        TakerKind::Thread(ticket) => Some(ticket),
+        TakerKind::Task | TakerKind::Observer => None,
+    }
+}
+
 impl<'a> SendSide<'a> {
     /// Takes the oldest receiver out of its queue, unless all are spoken for.
     fn pick(self, state: &State) -> Option<Taker> {
@@ -29,13 +37,14 @@ impl<'a> SendSide<'a> {
         self.0.receivers.pick()
     }
 
-    /// Counts a message as sent. A thread gets the oldest such message, to keep them in order.
-    fn hand_over(state: &mut State, parcel: Parcel, taker: Option<&Taker>) {
+    /// Counts a message as sent. If that is to a `thread`, it gets the oldest such message, so that
+    /// no receiver sees them out of order.
+    fn hand_over(state: &mut State, parcel: Parcel, thread: Option<u64>) {
         let ticket = state.draw();
         state.handed_over.push(ticket, parcel);
-        if let Some(TakerKind::Thread(ticket)) = taker.map(|taker| taker.kind) {
+        if let Some(thread) = thread {
             if let Some(oldest) = state.handed_over.pop_oldest() {
-                state.answers.insert(ticket, Answer::Given(oldest));
+                state.answers.insert(thread, Answer::Given(oldest));
             }
         }
     }
@@ -70,8 +79,8 @@ impl<'a> SendSide<'a> {
         }
         let parcel = state.pack(letter);
         let taker = self.pick(&state);
-        if let Some(TakerKind::Thread(_)) = taker.as_ref().map(|taker| taker.kind) {
-            Self::hand_over(&mut state, parcel, taker.as_ref());
+        if thread_of(&taker).is_some() {
+            Self::hand_over(&mut state, parcel, thread_of(&taker));
             self.announce(state, taker);
             return Next::Done;
         }
@@ -149,7 +158,7 @@ impl<'a> SendSide<'a> {
             return Err(Status::Blocked);
         }
         let parcel = state.pack(letter);
-        Self::hand_over(&mut state, parcel, taker.as_ref());
+        Self::hand_over(&mut state, parcel, thread_of(&taker));
         self.announce(state, taker);
         Ok(())
     }
@@ -225,11 +234,13 @@ impl<'a> SendSide<'a> {
             return;
         };
         let waker = waker.take();
-        let answer = match letter {
-            Some(letter) => Answer::Given(state.pack(letter)),
-            None => Answer::Broken,
-        };
-        state.answers.insert(ticket, answer);
+        match letter {
+            Some(letter) => {
+                let parcel = state.pack(letter);
+                Self::hand_over(&mut state, parcel, Some(ticket));
+            }
+            None => state.answers.insert(ticket, Answer::Broken),
+        }
         self.0.lobby.unlock(state);
         if let Some(waker) = waker {
             waker.wake();
@@ -244,7 +255,7 @@ impl<'a> SendSide<'a> {
         match letter {
             Some(letter) if !state.deserted => {
                 let (parcel, taker) = (state.pack(letter), receivers.pick());
-                Self::hand_over(&mut state, parcel, taker.as_ref());
+                Self::hand_over(&mut state, parcel, thread_of(&taker));
                 // The arm will not stay to keep watch, so a second task hears of the message.
                 let is_task = taker.as_ref().is_some_and(|it| it.kind == TakerKind::Task);
                 let mut second = is_task.then(|| receivers.pick_task()).flatten();
