@@ -12,9 +12,9 @@ use slipring_core::channel::wait::Waiter;
 /// News is for every receiver, so one that finds it needs nobody's leave, even after a wait.
 #[inline(always)]
 pub(crate) fn poll_news(end: &mut impl Listens, cx: &mut Context<'_>, cost: Cost) -> Poll<()> {
-    if budget::has_credit() && end.has_news() {
+    if budget::covers(cost) && end.has_news() {
         end.stop_waiting();
-        budget::spend(cost);
+        budget::spend_covered(cost);
         return Poll::Ready(());
     }
     let (news, waiter) = end.listener();

@@ -5,9 +5,10 @@ use crate::budget::{self, Cost};
 use crate::wait::{Cause, complete, follow, may_attempt, poll, poll_slowly};
 use alloc::vec::Vec;
 use core::future::poll_fn;
-use core::task::{Context, Poll, ready};
+use core::task::{Context, Poll, Waker, ready};
+use slipring_core::channel::rendezvous::SendSide;
 use slipring_core::channel::wait::{Next, Role, Waiter};
-use slipring_core::channel::{Reserves, Sending, SendingMany, Sends, Waiting, some};
+use slipring_core::channel::{Reserves, Sending, SendingMany, Sends, Waiting, some, withdraw};
 
 /// Whether a send has nothing left to do. At capacity 0 a waiting one has no message in its slot.
 #[inline]
@@ -49,21 +50,34 @@ fn send_slowly<H: Sends>(
         return Poll::Pending;
     }
     if let Some(outbox) = end.outbox() {
-        ready!(budget::poll_proceed(cx));
-        let next = outbox.send(waiter, slot, cx.waker());
-        if next == Next::Watch {
-            outbox.side().count_look();
-        }
-        return follow(next, cx).map(drop);
+        return meet(
+            &outbox.side(),
+            &mut |waker| outbox.send(waiter, slot, waker),
+            cx,
+        );
     }
     // The slot is empty if an earlier poll has sent the message, and another waiter's waker has
-    // then panicked.
+    // then panicked. What is left of that send is the end of its wait.
     if slot.is_none() {
-        waiter.finish(&end.port());
+        withdraw(end, waiter, slot);
         return Poll::Ready(());
     }
     let offer = |end: &mut H| end.offer(slot).then_some(());
     poll_slowly(end, waiter, cx, Cost::Message, cause, offer).map(drop)
+}
+
+/// Polls a send at capacity 0, each of whose steps is a call of `send`.
+fn meet(
+    side: &SendSide<'_>,
+    send: &mut dyn FnMut(&Waker) -> Next,
+    cx: &mut Context<'_>,
+) -> Poll<()> {
+    ready!(budget::poll_proceed(cx));
+    let next = send(cx.waker());
+    if next == Next::Watch {
+        side.count_look();
+    }
+    follow(next, cx).map(drop)
 }
 
 pub(crate) async fn send_many<H: Sends>(

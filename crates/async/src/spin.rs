@@ -37,7 +37,7 @@ pub(crate) fn note_operations(count: u16) {
 
 /// Spins for `looks_ready`, and returns whether it came true.
 #[cold]
-pub(crate) fn try_spin(looks_ready: &dyn Fn() -> bool) -> bool {
+pub(crate) fn try_spin(looks_ready: impl FnMut() -> bool) -> bool {
     let Some(streak) = STREAK.replace(0).checked_add(1) else {
         return false;
     };
@@ -59,7 +59,7 @@ mod tests {
     #[test]
     fn spins_in_vain_become_rare_but_never_stop() {
         let spins = (0..160_000)
-            .filter(|_| is_due() && !try_spin(&|| false))
+            .filter(|_| is_due() && !try_spin(|| false))
             .count();
         assert!((40..60).contains(&spins), "{spins}");
     }
@@ -67,7 +67,7 @@ mod tests {
     #[test]
     fn spins_that_pay_go_on_until_a_sleep_is_owed() {
         while !is_due() {}
-        let streak = || (0..).take_while(|_| is_due() && try_spin(&|| true)).count();
+        let streak = || (0..).take_while(|_| is_due() && try_spin(|| true)).count();
         assert_eq!([streak(), streak()], [255, 255]);
     }
 }

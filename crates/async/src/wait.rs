@@ -5,7 +5,7 @@
 use crate::budget::{self, Cost};
 use core::task::{Context, Poll, ready};
 use slipring_core::channel::wait::{Next, Port, Role, Waiter};
-use slipring_core::channel::{Backoff, End};
+use slipring_core::channel::{Attempts, Backoff, End};
 
 /// What a poll does after a [`step`] of its wait, unless it is pending.
 #[derive(Clone, Copy, PartialEq)]
@@ -72,7 +72,27 @@ pub(crate) fn poll_slowly<H: End, R>(
     attempt: impl FnMut(&mut H) -> Option<R>,
 ) -> Poll<Option<R>> {
     let first = ready!(step(&end.port(), waiter, cx, cause));
-    go_on(end, waiter, cx, cost, first, attempt)
+    resume(end, waiter, cx, cost, first, attempt)
+}
+
+/// Goes on with a poll whose first step has not put it to sleep.
+#[cold]
+#[inline(never)]
+fn resume<H: End, R>(
+    end: &mut H,
+    waiter: &mut Waiter,
+    cx: &mut Context<'_>,
+    cost: Cost,
+    first: Step,
+    mut attempt: impl FnMut(&mut H) -> Option<R>,
+) -> Poll<Option<R>> {
+    let (port, mut result) = (end.port(), None);
+    let mut attempts = (end, |end: &mut H| {
+        result = attempt(end);
+        result.is_some()
+    });
+    ready!(repeat(&port, &mut attempts, waiter, cx, cost, first));
+    Poll::Ready(result)
 }
 
 /// Goes as far towards sleep as it can without the message type.
@@ -103,31 +123,27 @@ fn step(port: &impl Port, waiter: &mut Waiter, cx: &mut Context<'_>, cause: Caus
     follow(next, cx)
 }
 
-/// The loop of a poll whose first step has not put it to sleep.
-#[cold]
+/// Takes steps until the poll is over.
 #[inline(never)]
-fn go_on<H: End, R>(
-    end: &mut H,
+fn repeat(
+    port: &impl Port,
+    attempts: &mut dyn Attempts,
     waiter: &mut Waiter,
     cx: &mut Context<'_>,
     cost: Cost,
     mut next: Step,
-    mut attempt: impl FnMut(&mut H) -> Option<R>,
-) -> Poll<Option<R>> {
-    let (port, mut backoff) = (end.port(), Backoff::NEW);
+) -> Poll<()> {
+    let mut backoff = Backoff::NEW;
     loop {
         let cause = match next {
-            Step::Attempt => {
-                let result = attempt(end);
-                if result.is_some() {
-                    waiter.finish(&port);
-                    budget::spend(cost);
-                    return Poll::Ready(result);
-                }
-                Cause::FailedWithoutSpin
+            Step::Attempt if attempts.attempt() => {
+                waiter.finish(port);
+                budget::spend(cost);
+                return Poll::Ready(());
             }
+            Step::Attempt => Cause::FailedWithoutSpin,
             #[cfg(feature = "std")]
-            Step::Spin if crate::spin::try_spin(&|| end.looks_ready()) => Cause::NotAdmitted,
+            Step::Spin if crate::spin::try_spin(|| attempts.looks_ready()) => Cause::NotAdmitted,
             #[cfg(feature = "std")]
             Step::Spin => Cause::FailedWithoutSpin,
             // Another thread is stalled inside a cell, and this one has other tasks to run.
@@ -139,9 +155,9 @@ fn go_on<H: End, R>(
                 backoff.snooze();
                 Cause::NotAdmitted
             }
-            Step::Over => return Poll::Ready(None),
+            Step::Over => return Poll::Ready(()),
         };
-        next = ready!(step(&port, waiter, cx, cause));
+        next = ready!(step(port, waiter, cx, cause));
     }
 }
 

@@ -3,24 +3,8 @@
 use crate::Wait;
 use crate::wait::{Limit, Operation, Stop, run};
 use slipring_core::channel::wait::{Next, Port, Role, Spinner, Waiter};
-use slipring_core::channel::{Backoff, End, Status, survey};
+use slipring_core::channel::{Attempts, Backoff, End, Status, survey};
 use std::task::Waker;
-
-/// The part of an operation that knows its message type.
-trait Attempts {
-    fn looks_ready(&self) -> bool;
-    fn attempt(&mut self) -> bool;
-}
-
-impl<H: End, F: FnMut(&mut H) -> bool> Attempts for (&mut H, F) {
-    fn looks_ready(&self) -> bool {
-        self.0.looks_ready()
-    }
-
-    fn attempt(&mut self) -> bool {
-        self.1(self.0)
-    }
-}
 
 struct Single<'a> {
     port: &'a dyn Port,

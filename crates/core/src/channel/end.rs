@@ -58,6 +58,24 @@ pub trait End {
     }
 }
 
+/// The part of an operation that knows its message type, for a wait loop that does not.
+pub trait Attempts {
+    fn looks_ready(&self) -> bool;
+
+    /// Returns whether it has succeeded.
+    fn attempt(&mut self) -> bool;
+}
+
+impl<H: End, F: FnMut(&mut H) -> bool> Attempts for (&mut H, F) {
+    fn looks_ready(&self) -> bool {
+        self.0.looks_ready()
+    }
+
+    fn attempt(&mut self) -> bool {
+        self.1(self.0)
+    }
+}
+
 /// The attempts of a sender. At capacity 0 they fail, since the outbox has calls of its own.
 pub trait Sends: End {
     /// Sends the message in `slot`, which keeps it on failure.

@@ -40,6 +40,6 @@ pub use crate::mpmc::queue::Status;
 pub use crate::primitive::{Backoff, Batch};
 pub use attempt::{persist, some, survey, try_recv, try_reserve, try_send};
 pub use drain::{Drain, drain};
-pub use end::{Capacity, End, Receives, ReceivesMany, Reserves, Sends, Users};
+pub use end::{Attempts, Capacity, End, Receives, ReceivesMany, Reserves, Sends, Users};
 pub use guards::{Permit, Sending, SendingMany, Waiting, withdraw};
 pub use mode::Wait;

@@ -38,7 +38,7 @@ impl<T> HeapRing<T> {
     ///
     /// The buffer is all zero bytes, and not empty.
     #[inline]
-    unsafe fn on(buffer: Buffer<Cell<T>>) -> Self {
+    pub(crate) unsafe fn on(buffer: Buffer<Cell<T>>) -> Self {
         let lap = lap_of(buffer.len());
         // SAFETY: the caller's promise.
         let cells = unsafe { Cells::new(buffer) };

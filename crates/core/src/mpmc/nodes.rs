@@ -488,16 +488,15 @@ impl<T> SharedQueue for Nodes<T> {
 /// What a channel's senders do.
 impl<T> Nodes<T> {
     /// Pushes the value in `from`, if it holds one and the gate allows, and returns whether it did.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn offer(&self, from: &mut Option<T>, gate: Gate) -> bool {
         self.put(from, gate, |_| ())
     }
 
     /// Pushes the value in `from` whatever the tail's flags, and leaves those as they are.
-    #[inline(never)]
     pub(crate) fn push_reserved(&self, from: &mut Option<T>) {
         let mut backoff = Backoff::NEW;
-        while from.is_some() && !self.put(from, Gate::OPEN, |_| ()) {
+        while from.is_some() && !self.offer(from, Gate::OPEN) {
             backoff.snooze();
         }
     }

@@ -59,24 +59,6 @@ pub(crate) trait SharedQueue {
         Status::of_pop(head, self.tail().load())
     }
 
-    /// Pops, unless the queue is empty.
-    ///
-    /// # Safety
-    ///
-    /// See the trait.
-    #[inline]
-    unsafe fn pop<O: Owners>(&self) -> Option<Self::Item> {
-        let mut backoff = Backoff::NEW;
-        loop {
-            // SAFETY: the caller's promise.
-            let value = unsafe { self.take::<O>() };
-            if value.is_some() || self.pop_status() != Status::Ready {
-                return value;
-            }
-            backoff.snooze();
-        }
-    }
-
     /// Allows or rules out the pauses of both sides.
     fn set_slip(&self, allowed: bool) {
         self.head().slip.allow(allowed);

@@ -27,11 +27,34 @@ impl Allocation {
     /// Up to here it is quicker to write the zeroes than to ask for them.
     const PAGE: usize = 4096;
 
-    /// Allocates, and returns the address that fits `layout` too.
+    /// Allocates a `front` with `len` slots behind it, which are aligned to `align` at least. It
+    /// also returns the address of the front, and the offset of the slots.
+    #[inline(never)]
+    pub(super) fn behind(
+        front: Layout,
+        slot: Layout,
+        len: usize,
+        align: usize,
+        contents: Contents,
+    ) -> Result<(Self, *mut u8, usize), CapacityError> {
+        // Positions are told apart by their wrapping distance, which needs the top bit.
+        if isize::try_from(len).is_err() {
+            return Err(CapacityError::TooLarge);
+        }
+        let size = slot.size().saturating_mul(len);
+        let (layout, offset) = Layout::from_size_align(size, slot.align().max(align))
+            .and_then(|slots| front.extend(slots))
+            .map_err(|_| CapacityError::TooLarge)?;
+        let (allocation, start) = Self::new(layout, contents, offset)?;
+        Ok((allocation, start, offset))
+    }
+
+    /// Allocates, and returns the address that fits `layout` too. The `contents` start at `offset`.
     #[inline]
-    pub(super) fn new(
+    fn new(
         layout: Layout,
         contents: Contents,
+        offset: usize,
     ) -> Result<(Self, *mut u8), CapacityError> {
         // A layout's size is at most `isize::MAX`, so the sum does not wrap.
         let size = layout.size().max(1) + layout.align().saturating_sub(Self::ALIGN);
@@ -52,7 +75,7 @@ impl Allocation {
         let start = base.as_ptr().wrapping_add(padding);
         if contents == Contents::Zeroed && !lazily {
             // SAFETY: the block has room for the padding and the layout.
-            unsafe { start.write_bytes(0, layout.size()) };
+            unsafe { start.add(offset).write_bytes(0, layout.size() - offset) };
         }
         let allocation = Self {
             base,

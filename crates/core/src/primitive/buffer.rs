@@ -20,7 +20,8 @@ pub(crate) struct Buffer<T> {
 impl<T> Buffer<T> {
     /// Allocates `len` slots.
     pub(crate) fn try_new(len: usize, contents: Contents) -> Result<Self, CapacityError> {
-        let (allocation, start) = Allocation::new(Self::layout(len)?, contents)?;
+        let (front, slot) = (Layout::new::<()>(), Layout::new::<T>());
+        let (allocation, start, _) = Allocation::behind(front, slot, len, LINE, contents)?;
         Ok(Self::at(start, len, Some(allocation)))
     }
 
@@ -34,7 +35,8 @@ impl<T> Buffer<T> {
         make: impl FnOnce(Self) -> H,
     ) -> NonNull<H> {
         let (front, slot) = (Layout::new::<H>(), Layout::new::<T>());
-        let (allocation, start, offset) = allocate_behind(front, slot, len, align, contents);
+        let (allocation, start, offset) = Allocation::behind(front, slot, len, align, contents)
+            .unwrap_or_else(|_| handle_alloc_error(slot));
         // SAFETY: the allocation fits an `H`, with the slots at `offset`.
         unsafe {
             let front = NonNull::new_unchecked(start.cast::<H>());
@@ -60,13 +62,6 @@ impl<T> Buffer<T> {
     }
 
     #[inline]
-    pub(super) fn layout(len: usize) -> Result<Layout, CapacityError> {
-        // Positions are told apart by their wrapping distance, which needs the top bit.
-        let layout = Layout::array::<T>(len).and_then(|layout| layout.align_to(LINE));
-        (layout.ok().filter(|_| isize::try_from(len).is_ok())).ok_or(CapacityError::TooLarge)
-    }
-
-    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.len
     }
@@ -79,24 +74,6 @@ impl<T> Buffer<T> {
             shadow: self.shadows.as_ptr(),
         }
     }
-}
-
-/// Returns the block, its start, and the offset of the slots.
-#[inline(never)]
-fn allocate_behind(
-    front: Layout,
-    slot: Layout,
-    len: usize,
-    align: usize,
-    contents: Contents,
-) -> (Allocation, *mut u8, usize) {
-    let size = slot.size().saturating_mul(len);
-    let (layout, offset) = Layout::from_size_align(size, slot.align().max(align))
-        .and_then(|slots| front.extend(slots))
-        .unwrap_or_else(|_| handle_alloc_error(slot));
-    let (allocation, start) =
-        Allocation::new(layout, contents).unwrap_or_else(|_| handle_alloc_error(layout));
-    (allocation, start, offset)
 }
 
 #[cfg(slipring_loom)]

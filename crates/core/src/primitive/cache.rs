@@ -96,11 +96,11 @@ pub(crate) const HAS_TICKS: bool = cfg!(all(
 pub(crate) fn ticks() -> u32 {
     #[allow(unused_mut, unused_assignments, reason = "it depends on the target")]
     let mut ticks = 0_u64;
-    // SAFETY: it only reads a counter, which every operating system leaves readable.
     #[cfg(all(
         any(target_arch = "x86_64", target_arch = "aarch64"),
         not(any(miri, target_env = "sgx")),
     ))]
+    // SAFETY: it only reads a counter, which operating systems leave readable.
     unsafe {
         #[cfg(target_arch = "x86_64")]
         core::arch::asm!("rdtsc", out("rax") ticks, out("rdx") _, options(nostack, nomem, preserves_flags));

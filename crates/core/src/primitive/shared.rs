@@ -7,6 +7,7 @@ use super::Buffer;
 use super::Ordering::{AcqRel, Relaxed};
 use super::allocation::{Allocation, Contents};
 use super::atomic::AtomicUsize;
+use super::cache::LINE;
 use crate::CapacityError;
 use alloc::alloc::Layout;
 use core::marker::PhantomData;
@@ -44,18 +45,31 @@ impl<H> Shared<H> {
         contents: Contents,
         make: impl FnOnce(Buffer<S>) -> H,
     ) -> Result<(Self, Self), CapacityError> {
-        let (layout, offset) = Layout::new::<Inner<H>>()
-            .extend(Buffer::<S>::layout(len)?)
-            .map_err(|_| CapacityError::TooLarge)?;
-        let (allocation, start) = Allocation::new(layout, contents)?;
+        // SAFETY: the caller's promise, and the value is written whole.
+        unsafe { Self::pair_in_place(len, contents, |value, buffer| value.write(make(buffer))) }
+    }
+
+    /// The same, for a value that is too large to be built elsewhere and moved.
+    ///
+    /// # Safety
+    ///
+    /// The buffer is used only through the value. `write` initialises that, or panics.
+    #[inline]
+    pub(crate) unsafe fn pair_in_place<S>(
+        len: usize,
+        contents: Contents,
+        write: impl FnOnce(*mut H, Buffer<S>),
+    ) -> Result<(Self, Self), CapacityError> {
+        let (front, slot) = (Layout::new::<Inner<H>>(), Layout::new::<S>());
+        let (allocation, start, offset) = Allocation::behind(front, slot, len, LINE, contents)?;
         // SAFETY: the allocation fits an `Inner`, with the slots at `offset`.
         unsafe {
-            let inner = NonNull::new_unchecked(start.cast::<Inner<H>>());
-            inner.write(Inner {
-                value: make(Buffer::at(start.add(offset), len, None)),
-                owners: AtomicUsize::new(2),
-                allocation,
-            });
+            let inner = start.cast::<Inner<H>>();
+            let buffer = Buffer::at(start.add(offset), len, None);
+            write(&raw mut (*inner).value, buffer);
+            (&raw mut (*inner).owners).write(AtomicUsize::new(2));
+            (&raw mut (*inner).allocation).write(allocation);
+            let inner = NonNull::new_unchecked(inner);
             Ok((Self(inner, PhantomData), Self(inner, PhantomData)))
         }
     }

@@ -25,13 +25,14 @@ pub use sending::{Promise, SendSide};
 
 use super::wait::{Next, WaitQueue, Waiter, Waiters};
 use crate::mpmc::queue::Status;
+use alloc::boxed::Box;
 use core::marker::PhantomData;
 use core::task::Waker;
 use lobby::Place;
 
 /// Every parcel in its lobby is for a `T`, since only the calls in this file give it letters.
 pub(super) struct Rendezvous<T> {
-    pub(super) lobby: Lobby,
+    pub(super) lobby: Box<Lobby>,
     messages: PhantomData<(T, fn(T))>,
 }
 
@@ -39,11 +40,12 @@ pub(super) struct Rendezvous<T> {
 unsafe impl<T: Send> Sync for Rendezvous<T> {}
 
 impl<T> Rendezvous<T> {
-    pub(super) fn new() -> alloc::boxed::Box<Self> {
-        alloc::boxed::Box::new(Self {
-            lobby: Lobby::default(),
+    #[inline]
+    pub(super) fn new() -> Self {
+        Self {
+            lobby: Lobby::new(),
             messages: PhantomData,
-        })
+        }
     }
 
     /// `senders` are the channel's own, and so are `receivers` if it has a wait queue for them.
@@ -79,6 +81,11 @@ impl<T> Rendezvous<T> {
 }
 
 impl Lobby {
+    #[inline(never)]
+    fn new() -> Box<Self> {
+        Box::default()
+    }
+
     #[inline]
     pub(super) fn send_side<'a>(
         &'a self,

@@ -1,15 +1,12 @@
 //! The owners of an mpsc or mpmc channel, and what their coming and going does to it.
 
-use super::ports::{Flavor, RecvPort, unbounded_room};
+use super::ports::{Flavor, RecvPort, View, unbounded_room};
 use super::receiving::RecvHandle;
 use super::sending::{OneSlot, RoomHandle, SendHandle};
 use super::state::{Channel, Queue, Receivers};
 use crate::CapacityError;
 use crate::channel::end::{Capacity, Users};
-use crate::channel::rendezvous::Rendezvous;
 use crate::channel::wait::{Role, Waiter, Waiters, rescue};
-use crate::mpmc::heap::HeapRing;
-use crate::mpmc::nodes::Nodes;
 use crate::mpmc::position::{Many, One};
 use crate::mpmc::queue::HeapQueue;
 use crate::primitive::Ordering::{AcqRel, Relaxed};
@@ -28,32 +25,13 @@ pub struct Receiver<T, R: Receivers> {
     waiter: Waiter,
 }
 
-type Owners<T, R> = (Shared<Channel<T, R>>, Shared<Channel<T, R>>);
-
-#[inline]
-fn allocate<T, R: Receivers>(
-    capacity: Capacity,
-    users: Users,
-) -> Result<Owners<T, R>, CapacityError> {
-    let make = |queue| Channel::new(queue, capacity.limit(), users);
-    let queue = match capacity {
-        Capacity::Bounded(0) | Capacity::Growable(0) => Queue::Zero(Some(Rendezvous::new())),
-        // SAFETY: the ring stays in the channel, and making one does not panic.
-        Capacity::Bounded(capacity) => unsafe {
-            return HeapRing::shared(capacity, |ring| make(Queue::Ring(ring)));
-        },
-        Capacity::Growable(_) | Capacity::Unbounded => Queue::Nodes(Nodes::new()),
-    };
-    Ok(Shared::without_slots(|| make(queue)))
-}
-
 #[allow(clippy::type_complexity, reason = "it is a pair or an error")]
 #[inline]
 pub fn channel<T, R: Receivers>(
     capacity: Capacity,
     users: Users,
 ) -> Result<(Sender<T, R>, Receiver<T, R>), CapacityError> {
-    let (sender, receiver) = allocate(capacity, users)?;
+    let (sender, receiver) = Channel::allocate(capacity, users)?;
     Ok((Sender(sender), Receiver::new(receiver)))
 }
 
@@ -111,7 +89,7 @@ impl<T, R: Receivers> Drop for Sender<T, R> {
     #[inline]
     fn drop(&mut self) {
         if depart(&self.state.sender_count) {
-            self.view().close_for_good();
+            self.close_for_good();
         }
     }
 }
@@ -174,14 +152,14 @@ impl<T, R: Receivers> Receiver<T, R> {
     /// Ends the wait of its `Stream`, and releases any waker that it has kept.
     #[cold]
     pub fn stop_waiting(&mut self) {
-        stop_waiting(&self.channel, &mut self.waiter);
+        stop_waiting(&RecvPort(self.channel.view()), &mut self.waiter);
     }
 }
 
 #[inline]
-fn stop_waiting<T, R: Receivers>(channel: &Channel<T, R>, waiter: &mut Waiter) {
-    waiter.leave(&RecvPort(channel.view()));
-    if let Waiters::One(slot) = channel.state.receivers() {
+fn stop_waiting<R: Receivers>(port: &RecvPort<'_, R>, waiter: &mut Waiter) {
+    waiter.leave(port);
+    if let Waiters::One(slot) = port.0.state.receivers() {
         slot.clear();
     }
 }
@@ -228,16 +206,24 @@ impl<T> Clone for Receiver<T, Many> {
 }
 
 impl<T, R: Receivers> Drop for Receiver<T, R> {
+    #[inline(never)]
     fn drop(&mut self) {
         let Self { channel, waiter } = self;
-        let _depart = Defer(|| {
-            if depart(&channel.state.receiver_count) {
-                let _drain = Defer(|| channel.drain_if_deserted());
-                channel.close();
-            }
-        });
-        stop_waiting(channel, waiter);
+        leave(channel.view(), waiter, &|| channel.drain_if_deserted());
     }
+}
+
+/// What a receiver does when it drops.
+#[inline(never)]
+fn leave<R: Receivers>(view: View<'_, R>, waiter: &mut Waiter, drain: &dyn Fn()) {
+    let port = RecvPort(view);
+    let _depart = Defer(|| {
+        if depart(&port.0.state.receiver_count) {
+            let _drain = Defer(drain);
+            port.0.close();
+        }
+    });
+    stop_waiting(&port, waiter);
 }
 
 impl<T, R: Receivers> Deref for Sender<T, R> {

@@ -8,7 +8,6 @@
 use super::ends::Receiver;
 use super::ports::Flavor;
 use super::state::{Channel, Queue, Receivers};
-use crate::channel::end::Users;
 use crate::mpmc::position::{Many, One, Position};
 use crate::primitive::Ordering::Relaxed;
 use crate::primitive::Shared;
@@ -28,12 +27,7 @@ impl Flavor<'_> {
     }
 }
 
-/// It counts one sender and one receiver that do not exist, and so never leave.
-fn make<T, R: Receivers>() -> Channel<T, R> {
-    Channel::new(Queue::Zero(None), Some(0), Users::Never)
-}
-
-/// Whether the channel that [`make`] gives for `()` is also the one for `T`.
+/// Whether the channel that [`Channel::never`] gives for `()` is also the one for `T`.
 #[cfg(not(slipring_loom))]
 const fn is_alike<T>() -> bool {
     if size_of::<Queue<T>>() != size_of::<Queue<()>>()
@@ -63,9 +57,9 @@ macro_rules! never {
                     static CHANNEL: Lasting<Channel<(), $R>> = Lasting::new();
                     // SAFETY: a channel is `repr(C)`, and only its queue depends on `T`. No receiver
                     // enlists or pops, so those that take themselves for the sole one do not meet.
-                    return join(unsafe { CHANNEL.share(make) });
+                    return join(unsafe { CHANNEL.share(Channel::never) });
                 }
-                join(Shared::without_slots(make).0)
+                join(Shared::without_slots(Channel::never).0)
             }
         }
     };

@@ -8,7 +8,9 @@ use crate::channel::wait::{Demand, Port, Stalled, Waiters, fence};
 use crate::mpmc::laps::between;
 use crate::mpmc::position::{CLOSED, FLAGS, Position, RESERVED, STEP};
 use crate::mpmc::queue::{SharedQueue, Status, order_failures};
-use crate::unwind::Defer;
+use crate::primitive::Backoff;
+use crate::primitive::Ordering::Acquire;
+use crate::unwind::{Defer, finish};
 
 /// How many permits an unbounded channel gives out. Half are kept for those who want one at a time.
 pub(super) fn unbounded_room(wanted: usize) -> usize {
@@ -90,7 +92,14 @@ impl<'a, R: Receivers> View<'a, R> {
         self.state.permits.lock().left_of(self.vacant(wanted))
     }
 
-    /// The same, for any sender that may be asleep. On an unbounded channel those all want many.
+    /// Whether a push may go ahead under the permits' lock.
+    #[inline(never)]
+    pub(super) fn has_room_beside(&self, permits: &Count<'_>) -> bool {
+        let is_guarded = matches!(self.flavor, Flavor::Queue { tail, .. } if permits.guards(tail));
+        is_guarded && permits.left_of(self.vacant(1)) > 0
+    }
+
+    /// The room for any sender that may be asleep. On an unbounded channel those all want many.
     #[inline]
     pub(super) fn room(&self) -> usize {
         self.room_for(usize::MAX)
@@ -132,6 +141,31 @@ impl<'a, R: Receivers> View<'a, R> {
             }
         });
         self.close();
+    }
+
+    /// Has `pop_and_drop` take each queued message, if the last receiver has gone. That is given the
+    /// permits' lock, unlocks before the drop, and returns whether it has found a message.
+    ///
+    /// It waits for the sends in flight, and drops those too. A permit's send may come later, and
+    /// calls this again. Its lock is the one here, so one of the two sees the other.
+    #[inline(never)]
+    pub(super) fn drain_if_deserted(&self, pop_and_drop: &dyn Fn(Count<'_>) -> bool) {
+        // Acquire: pairs with the release in the receivers' drop, so their last pop is seen.
+        if self.state.receiver_count.load(Acquire) > 0 {
+            return;
+        }
+        if let Flavor::Zero(lobby) = self.flavor {
+            return lobby.desert();
+        }
+        let mut backoff = Backoff::NEW;
+        finish(|| {
+            let permits = self.state.permits.lock();
+            let is_left = self.len() > 0;
+            if is_left && !pop_and_drop(permits) {
+                backoff.snooze();
+            }
+            is_left
+        });
     }
 
     /// Wakes enough senders for `count` free slots.

@@ -27,11 +27,11 @@ impl<T, R: Receivers> RecvHandle<'_, T, R> {
         }
     }
 
-    /// The same on nodes, where senders wait for room only if the channel is growable.
+    /// The same on any queue. On nodes, senders wait for room only if the channel is growable.
     #[inline]
     fn note_room(&self, count: usize) {
         if self.0.state.capacity.is_some() {
-            if R::SOLE {
+            if R::SOLE && self.0.state.lap == 0 {
                 // Pairs with the fence in `SendPort::last_look`, since this claim is a plain store.
                 fence();
             }
@@ -42,25 +42,15 @@ impl<T, R: Receivers> RecvHandle<'_, T, R> {
     /// The rest of an attempt. There is one copy of it, however many callers have the first part.
     #[inline(never)]
     fn take_after(self, snag: Snag) -> Option<T> {
-        // One variable, since an unoptimised build has room on the stack for each.
-        let message;
         match &self.0.queue {
-            Queue::Ring(ring) => {
-                snag.recover(ring.head());
-                // SAFETY: `Many` is always right for a ring.
-                message = unsafe { ring.take::<Many>() };
-                if message.is_some() {
-                    self.notify_senders(1);
-                }
-            }
-            Queue::Nodes(nodes) => {
-                // SAFETY: a sole receiver is borrowed exclusively.
-                message = unsafe { nodes.take::<R>() };
-                if message.is_some() {
-                    self.note_room(1);
-                }
-            }
+            Queue::Ring(ring) => snag.recover(ring.head()),
+            Queue::Nodes(_) => {}
             Queue::Zero(_) => return self.inbox()?.take(),
+        }
+        // SAFETY: a sole receiver is borrowed exclusively.
+        let message = unsafe { self.0.take_quietly() };
+        if message.is_some() {
+            self.note_room(1);
         }
         message
     }
@@ -97,7 +87,6 @@ impl<T, R: Receivers> Receives for RecvHandle<'_, T, R> {
     #[inline(always)]
     fn take(&mut self) -> Option<T> {
         let mut snag = Snag::Unusual;
-        // A sole receiver claims as `Many` do, since that orders its look at the senders.
         if let Queue::Ring(ring) = &self.0.queue {
             let mut message = None;
             match ring.take_at_once(&mut message) {

@@ -103,12 +103,8 @@ impl<T, R: Receivers> Channel<T, R> {
     #[cold]
     #[inline(never)]
     fn offer_beside_permits(&self, slot: &mut Option<T>) -> bool {
-        let view = self.view();
-        let Flavor::Queue { tail, .. } = view.flavor else {
-            return false;
-        };
         let permits = self.lock_to_push();
-        let fits = slot.is_some() && permits.guards(tail) && permits.left_of(view.vacant(1)) > 0;
+        let fits = slot.is_some() && self.view().has_room_beside(&permits);
         if fits {
             self.push_reserved(slot);
         }
@@ -266,9 +262,14 @@ impl<T> Channel<T, Many> {
         } else if permits.left_of(capacity) == 0 {
             Ok(Some(message))
         } else {
-            let is_full = permits.left_of(view.vacant(1)) == 0;
-            // SAFETY: the receivers are `Many`.
-            let evicted = is_full.then(|| unsafe { self.pop() }).flatten();
+            let (mut evicted, mut backoff) = (None, Backoff::NEW);
+            while evicted.is_none() && permits.left_of(view.vacant(1)) == 0 {
+                // SAFETY: the receivers are `Many`.
+                evicted = unsafe { self.take_quietly() };
+                if evicted.is_none() {
+                    backoff.snooze();
+                }
+            }
             self.push_reserved(&mut Some(message));
             Ok(evicted)
         };

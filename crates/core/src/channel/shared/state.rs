@@ -3,9 +3,10 @@
 //! Disconnection is the `CLOSED` flag in the queue's tail. A send claims its cell by
 //! compare-and-swap on that same word, so it either comes before the close or fails.
 
-use super::permits::Permits;
+use super::permits::{Count, Permits};
 use super::ports::{Flavor, View};
-use crate::channel::end::Users;
+use crate::CapacityError;
+use crate::channel::end::{Capacity, Users};
 use crate::channel::rendezvous::Rendezvous;
 use crate::channel::wait::{WaitQueue, Waiters, WakerSlot};
 use crate::mpmc::heap::HeapRing;
@@ -13,10 +14,9 @@ use crate::mpmc::laps::lap_of;
 use crate::mpmc::nodes::Nodes;
 use crate::mpmc::position::{Many, One, Owners};
 use crate::mpmc::queue::SharedQueue;
-use crate::primitive::Ordering::{Acquire, Relaxed};
+use crate::primitive::Ordering::Relaxed;
 use crate::primitive::atomic::AtomicUsize;
-use crate::unwind::finish;
-use alloc::boxed::Box;
+use crate::primitive::{Contents, Shared};
 
 /// How many receivers a channel may have, and so where they wait.
 pub trait Receivers: Owners {
@@ -52,7 +52,7 @@ pub(super) enum Queue<T> {
     Ring(HeapRing<T>),
     Nodes(Nodes<T>),
     /// The receivers that are never ready have no place to meet.
-    Zero(Option<Box<Rendezvous<T>>>),
+    Zero(Option<Rendezvous<T>>),
 }
 
 /// All of a channel that does not depend on its messages.
@@ -71,6 +71,25 @@ pub(super) struct State<R: Receivers> {
 }
 
 impl<R: Receivers> State<R> {
+    #[inline(never)]
+    fn new(capacity: Capacity, users: Users) -> Self {
+        let lap = match capacity {
+            Capacity::Bounded(len @ 1..) => lap_of(len),
+            _ => 0,
+        };
+        Self {
+            users,
+            capacity: capacity.limit(),
+            lap,
+            senders: WaitQueue::default(),
+            receivers: R::Waiters::default(),
+            permits: Permits::default(),
+            sender_count: AtomicUsize::new(1),
+            weak_sender_count: AtomicUsize::new(0),
+            receiver_count: AtomicUsize::new(1),
+        }
+    }
+
     #[inline]
     pub(super) fn receivers(&self) -> Waiters<'_> {
         R::waiters(&self.receivers)
@@ -97,24 +116,39 @@ pub struct Channel<T, R: Receivers> {
 impl<T, R: Receivers> core::panic::RefUnwindSafe for Channel<T, R> {}
 
 impl<T, R: Receivers> Channel<T, R> {
+    /// Makes the channel of the receivers that are never ready. It counts one sender and one receiver
+    /// that do not exist, and so never leave.
+    pub(super) fn never() -> Self {
+        Self {
+            queue: Queue::Zero(None),
+            state: State::new(Capacity::Bounded(0), Users::Never),
+        }
+    }
+
+    /// Makes a channel, and gives two owners of it.
     #[inline]
-    pub(super) fn new(queue: Queue<T>, capacity: Option<usize>, users: Users) -> Self {
-        let lap = match &queue {
-            Queue::Ring(ring) => lap_of(ring.capacity()),
-            _ => 0,
+    pub(super) fn allocate(
+        capacity: Capacity,
+        users: Users,
+    ) -> Result<(Shared<Self>, Shared<Self>), CapacityError> {
+        let len = match capacity {
+            Capacity::Bounded(len) => len,
+            Capacity::Growable(_) | Capacity::Unbounded => 0,
         };
-        let state = State {
-            users,
-            capacity,
-            lap,
-            senders: WaitQueue::default(),
-            receivers: R::Waiters::default(),
-            permits: Permits::default(),
-            sender_count: AtomicUsize::new(1),
-            weak_sender_count: AtomicUsize::new(0),
-            receiver_count: AtomicUsize::new(1),
-        };
-        Self { queue, state }
+        // SAFETY: both fields are written. The buffer is zeroed, and stays in the channel.
+        unsafe {
+            Shared::pair_in_place(len, Contents::Zeroed, |channel: *mut Self, buffer| {
+                let queue = &raw mut (*channel).queue;
+                if len > 0 {
+                    queue.write(Queue::Ring(HeapRing::on(buffer)));
+                } else if capacity.limit() == Some(0) {
+                    queue.write(Queue::Zero(Some(Rendezvous::new())));
+                } else {
+                    queue.write(Queue::Nodes(Nodes::new()));
+                }
+                (&raw mut (*channel).state).write(State::new(capacity, users));
+            })
+        }
     }
 
     #[inline]
@@ -166,40 +200,36 @@ impl<T, R: Receivers> Channel<T, R> {
         self.view().close()
     }
 
-    /// Drops the queued messages if the last receiver has gone, and so has closed the channel.
-    ///
-    /// It waits for the sends in flight, and drops those too. A permit's send may come later, and
-    /// calls this again. Its lock is the one here, so one of the two sees the other.
-    pub(super) fn drain_if_deserted(&self) {
-        // Acquire: pairs with the release in the receivers' drop, so their last pop is seen.
-        if self.state.receiver_count.load(Acquire) > 0 {
-            return;
-        }
-        if let Queue::Zero(Some(rendezvous)) = &self.queue {
-            return rendezvous.lobby.desert();
-        }
-        finish(|| {
-            let locked = self.state.permits.lock();
-            // SAFETY: no receiver is left, and the lock lets one thread pop at a time.
-            let message = (self.len() > 0).then(|| unsafe { self.pop() });
-            drop(locked);
-            message.is_some()
-        });
+    /// What the last sender does.
+    #[inline(never)]
+    pub(super) fn close_for_good(&self) {
+        self.view().close_for_good();
     }
 
-    /// Pops, unless the queue is empty. It wakes nobody.
+    /// Drops the queued messages if the last receiver has gone, and so has closed the channel.
+    pub(super) fn drain_if_deserted(&self) {
+        // SAFETY: it is called only once no receiver is left, by one thread at a time.
+        let pop_and_drop = |permits: Count<'_>| unsafe {
+            let message = self.take_quietly();
+            drop(permits);
+            message.is_some()
+        };
+        self.view().drain_if_deserted(&pop_and_drop);
+    }
+
+    /// Attempts to pop, and wakes nobody.
     ///
     /// # Safety
     ///
     /// With `One` receiver, nothing else pops meanwhile.
     #[inline(never)]
-    pub(super) unsafe fn pop(&self) -> Option<T> {
+    pub(super) unsafe fn take_quietly(&self) -> Option<T> {
         // SAFETY: the caller's promise.
         unsafe {
             match &self.queue {
-                // As in `take`, since a sender may be reading the head by a read-modify-write.
-                Queue::Ring(ring) => ring.pop::<Many>(),
-                Queue::Nodes(nodes) => nodes.pop::<R>(),
+                // A sole receiver claims as `Many` do, since that orders its look at the senders.
+                Queue::Ring(ring) => ring.take::<Many>(),
+                Queue::Nodes(nodes) => nodes.take::<R>(),
                 Queue::Zero(_) => None,
             }
         }

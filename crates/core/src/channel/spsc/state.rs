@@ -9,7 +9,6 @@ use crate::primitive::atomic::{AtomicBool, AtomicUsize};
 use crate::primitive::{Buffer, Lock};
 use crate::spsc::storage::Storage;
 use crate::unwind::finish;
-use alloc::boxed::Box;
 use core::mem::needs_drop;
 
 /// All of a channel that does not depend on its messages.
@@ -40,7 +39,7 @@ impl State {
 pub(super) struct Channel<T> {
     /// At capacity 0 it is always both full and empty.
     pub(super) storage: Storage<T>,
-    pub(super) rendezvous: Option<Box<Rendezvous<T>>>,
+    pub(super) rendezvous: Option<Rendezvous<T>>,
     /// Held to pop once the receiver is gone, which both ends may then do.
     draining: Lock<()>,
     pub(super) state: State,
@@ -77,7 +76,10 @@ impl<T> Channel<T> {
         View {
             state: &self.state,
             header: self.storage.header(),
-            lobby: self.rendezvous.as_ref().map(|rendezvous| &rendezvous.lobby),
+            lobby: self
+                .rendezvous
+                .as_ref()
+                .map(|rendezvous| &*rendezvous.lobby),
         }
     }
 

@@ -30,7 +30,7 @@ fn the_cached_limit_keeps_up_with_single_values() {
     for value in 0..100_u64 {
         nodes.raw_push::<Many>(value);
         // SAFETY: the pop is for `Many`.
-        assert_eq!(unsafe { nodes.pop::<Many>() }, Some(value));
+        assert_eq!(unsafe { nodes.take::<Many>() }, Some(value));
         assert_eq!(nodes.sides.head.limit.load(Relaxed), nodes.head().load());
     }
 }
@@ -67,8 +67,8 @@ fn a_spare_from_a_wrap_around_ago_looks_empty() {
     // SAFETY: there is one consumer.
     let pass = |value: usize| unsafe {
         nodes.raw_push::<Many>(value);
-        assert_eq!(nodes.pop::<One>(), Some(value));
-        assert_eq!(nodes.pop::<One>(), None);
+        assert_eq!(nodes.take::<One>(), Some(value));
+        assert_eq!(nodes.take::<One>(), None);
     };
     let len = nodes.sides.head.row(START).len;
     (0..len).for_each(pass);
