@@ -17,6 +17,13 @@ pub(crate) struct Lock<T> {
 pub(crate) struct Guard<'a, T>(&'a Lock<T>, PhantomData<&'a mut T>);
 
 impl<T> Lock<T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self {
+            held: AtomicBool::new(false),
+            value: Guarded::new(value),
+        }
+    }
+
     #[inline]
     pub(crate) fn lock(&self) -> Guard<'_, T> {
         while !self.try_lock() {

@@ -8,6 +8,7 @@ use crate::channel::wait::{Choice, Tickets, WaitQueue, Waiters, lock_with_room};
 use crate::mpmc::queue::Status;
 use crate::primitive::{Guard, Lock};
 use crate::unwind::{Defer, finish};
+use alloc::boxed::Box;
 use core::ptr::NonNull;
 use core::task::Waker;
 
@@ -102,7 +103,6 @@ impl State {
     }
 }
 
-#[derive(Default)]
 pub(crate) struct Lobby {
     state: Lock<State>,
     /// Where a sole receiver waits, whose channel has only a waker slot for it.
@@ -110,6 +110,20 @@ pub(crate) struct Lobby {
 }
 
 impl Lobby {
+    #[inline(never)]
+    pub(super) fn new() -> Box<Self> {
+        let state = State {
+            offers: Tickets::with_room(),
+            handed_over: Tickets::with_room(),
+            answers: Tickets::with_room(),
+            ..State::default()
+        };
+        Box::new(Self {
+            state: Lock::new(state),
+            sole_receiver: WaitQueue::default(),
+        })
+    }
+
     pub(super) fn lock(&self) -> Guard<'_, State> {
         self.state.lock()
     }
@@ -136,10 +150,10 @@ impl Lobby {
             }
             drop(state);
             // Two, since a sender may run one message ahead of a receiver that is committed.
-            for _ in 0..2 {
-                let parcel = letter.new_parcel();
-                let _surplus = self.lock().spares.push(parcel);
-            }
+            let parcels = [letter.new_parcel(), letter.new_parcel()];
+            let mut state = self.lock();
+            let _surplus = parcels.map(|parcel| state.spares.push(parcel));
+            drop(state);
         }
     }
 

@@ -81,11 +81,6 @@ impl<T> Rendezvous<T> {
 }
 
 impl Lobby {
-    #[inline(never)]
-    fn new() -> Box<Self> {
-        Box::default()
-    }
-
     #[inline]
     pub(super) fn send_side<'a>(
         &'a self,

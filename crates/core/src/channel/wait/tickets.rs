@@ -11,6 +11,8 @@ type Entries<E> = Vec<(u64, Option<E>)>;
 
 /// An empty list keeps its memory if that is for no more entries than this.
 const KEPT: usize = 64;
+/// A list that has any memory has it for so many.
+const FEWEST: usize = 4;
 
 pub(crate) struct Tickets<E> {
     entries: Entries<E>,
@@ -56,7 +58,7 @@ fn make_room<S, E>(
     let (len, capacity) = (list.entries.len(), list.entries.capacity());
     drop(guard);
     if 2 * len >= capacity {
-        let mut other = Entries::with_capacity((2 * capacity).max(4));
+        let mut other = Entries::with_capacity((2 * capacity).max(FEWEST));
         let mut guard = lock.lock();
         let entries = &mut pick(&mut guard).entries;
         if entries.capacity() < other.capacity() {
@@ -67,6 +69,14 @@ fn make_room<S, E>(
 }
 
 impl<E> Tickets<E> {
+    /// One with room for its first entries.
+    pub(crate) fn with_room() -> Self {
+        Self {
+            entries: Vec::with_capacity(FEWEST),
+            front: 0,
+        }
+    }
+
     /// Gives up the memory that a crowd has left behind, for the caller to drop outside the lock.
     #[inline]
     pub(crate) fn shrink(&mut self) -> Option<Self> {
