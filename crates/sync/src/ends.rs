@@ -188,6 +188,7 @@ macro_rules! ends {
             }
 
             #[doc(hidden)]
+            #[inline]
             pub fn __select_on_slipring_receiver(
                 self: $ReceiverRef,
             ) -> RecvArm<'_, RecvHandle<'_, T>> {
@@ -267,6 +268,11 @@ macro_rules! send_end {
             fn arm(self) -> impl Outcome<Output = impl Sending<T>> {
                 self.__select_on_slipring_sender()
             }
+
+            #[inline]
+            fn may_be_ready(&mut self, order: crate::select::Order) -> bool {
+                order.finds_ready(&slipring_core::channel::End::port(&self.end.handle()))
+            }
         }
     };
 }
@@ -278,8 +284,30 @@ macro_rules! recv_end {
             fn arm(self) -> impl Outcome<Output = Result<T, RecvError>> {
                 self.__select_on_slipring_receiver()
             }
+
+            #[inline]
+            fn may_be_ready(&mut self, order: crate::select::Order) -> bool {
+                order.finds_ready(&slipring_core::channel::End::port(&self.end.handle()))
+            }
         }
     };
 }
 
-pub(crate) use {end, ends, recv_end, send_end, shared_end};
+/// Lets a `ReadySet` take a shared end.
+macro_rules! ready_end {
+    ($End:ident, $Trait:ident, $Port:ident) => {
+        impl<T> crate::select::sources::sealed::$Trait for $End<T> {
+            fn source(&self) -> crate::select::sources::Source<'_> {
+                use crate::select::sources::{AnyPort, Side, Source};
+                use slipring_core::channel::End;
+                Source::End(Side {
+                    port: AnyPort::$Port(self.end.handle().port()),
+                    wait: self.wait,
+                    is_rendezvous: self.capacity() == Some(0),
+                })
+            }
+        }
+    };
+}
+
+pub(crate) use {end, ends, ready_end, recv_end, send_end, shared_end};

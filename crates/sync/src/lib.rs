@@ -25,7 +25,7 @@
 //!
 //! Each of `spsc`, `mpsc` and `mpmc` has `bounded(n)`, which makes a sender that runs ahead wait, and
 //! `unbounded()`, whose memory follows its backlog. To wait on several channels, or on a [`timer`],
-//! use [`select!`] or [`Select`]. To talk to a task, use `slipring-async`, whose ends can block too.
+//! use [`select!`], [`Select`] or [`ReadySet`]. To talk to a task, use `slipring-async`, whose ends can block too.
 //!
 //! # Disconnection
 //!
@@ -69,7 +69,7 @@ mod recv;
 #[allow(
     missing_docs,
     missing_debug_implementations,
-    reason = "only `Select` is public"
+    reason = "only `Select` and `ReadySet` are public"
 )]
 #[allow(clippy::missing_errors_doc, clippy::missing_panics_doc)]
 mod select;
@@ -80,7 +80,7 @@ pub mod timer;
 mod wait;
 pub mod watch;
 
-pub use select::{RecvEnd, Select, SendEnd};
+pub use select::{ReadySet, RecvEnd, Select, SendEnd, SharedRecvEnd, SharedSendEnd};
 pub use slipring_core::CapacityError;
 #[doc(inline)]
 pub use slipring_core::channel::error::{

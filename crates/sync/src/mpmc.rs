@@ -34,5 +34,7 @@ crate::ends::shared_end!(Sender, CoreSender<T>);
 crate::ends::send_end!(&Sender<T>);
 crate::ends::shared_end!(Receiver, CoreReceiver<T>);
 crate::ends::recv_end!(&Receiver<T>);
+crate::ends::ready_end!(Sender, Sends, MpmcSender);
+crate::ends::ready_end!(Receiver, Receives, MpmcReceiver);
 slipring_core::__many_senders!(topology::WeakSender<T, Many>);
 slipring_core::__many_receivers!();

@@ -35,5 +35,6 @@ macro_rules! open {
 crate::ends::ends!(&Self, &mut Self);
 crate::ends::shared_end!(Sender, CoreSender<T>);
 crate::ends::send_end!(&Sender<T>);
+crate::ends::ready_end!(Sender, Sends, MpscSender);
 slipring_core::__many_senders!(topology::WeakSender<T, One>);
 slipring_core::__one_receiver!();

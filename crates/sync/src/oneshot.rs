@@ -8,10 +8,11 @@
 
 use crate::Wait;
 use crate::recv::{recv, recv_within};
-use crate::select::{Outcome, RecvArm, sealed};
+use crate::select::{Order, Outcome, RecvArm, sealed};
 use crate::wait::Limit;
 #[doc(no_inline)]
 pub use crate::{RecvError, RecvTimeoutError, SendError, TryRecvError};
+use slipring_core::channel::End;
 use slipring_core::channel::oneshot as topology;
 use slipring_core::channel::wait::Role;
 use std::time::{Duration, Instant};
@@ -94,5 +95,9 @@ impl<T> Receiver<T> {
 impl<T> sealed::Receives<T> for &mut Receiver<T> {
     fn arm(self) -> impl Outcome<Output = Result<T, RecvError>> {
         self.__select_on_slipring_receiver()
+    }
+
+    fn may_be_ready(&mut self, order: Order) -> bool {
+        order.finds_ready(&self.end.handle().port())
     }
 }

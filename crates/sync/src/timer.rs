@@ -4,9 +4,9 @@
 //! use slipring_sync::{select, timer};
 //! use std::time::Duration;
 //!
-//! let mut tick = timer::tick(Duration::from_millis(1));
-//! let mut limit = timer::after(Duration::from_secs(600));
-//! let mut ticks = 0;
+//! let tick = timer::tick(Duration::from_millis(1));
+//! let limit = timer::after(Duration::from_secs(600));
+//! let ticks = 0;
 //! while ticks < 3 {
 //!     select! {
 //!         recv(tick) -> _ => ticks += 1,
@@ -15,9 +15,13 @@
 //! }
 //! ```
 
-use crate::select::{Arm, Attempt, Outcome, sealed};
+use crate::select::sources::{self, Source};
+use crate::select::{Arm, Attempt, Order, Outcome, sealed};
 use crate::{RecvError, RecvTimeoutError, TryRecvError, Wait};
+use crossbeam_utils::atomic::AtomicCell;
 use slipring_core::channel::wait::{Choice, Next};
+use std::fmt;
+use std::sync::Arc;
 use std::task::Waker;
 use std::time::{Duration, Instant};
 
@@ -27,15 +31,12 @@ use std::time::{Duration, Instant};
 /// use std::time::{Duration, Instant};
 ///
 /// let (start, pause) = (Instant::now(), Duration::from_millis(2));
-/// let mut timer = slipring_sync::timer::after(pause);
+/// let timer = slipring_sync::timer::after(pause);
 /// assert!(timer.recv().unwrap() >= start + pause);
 /// assert!(timer.try_recv().is_err());
 /// ```
 pub fn after(duration: Duration) -> Timer {
-    Timer {
-        due: Instant::now().checked_add(duration),
-        period: None,
-    }
+    Timer::new(Instant::now().checked_add(duration), None)
 }
 
 /// Makes a timer that fires once, at `instant`.
@@ -45,10 +46,7 @@ pub fn after(duration: Duration) -> Timer {
 /// assert_eq!(slipring_sync::timer::at(now).try_recv(), Ok(now));
 /// ```
 pub fn at(instant: Instant) -> Timer {
-    Timer {
-        due: Some(instant),
-        period: None,
-    }
+    Timer::new(Some(instant), None)
 }
 
 /// Makes a timer that fires each `period`, first one period from now.
@@ -58,31 +56,109 @@ pub fn at(instant: Instant) -> Timer {
 ///
 /// ```
 /// let period = std::time::Duration::from_millis(1);
-/// let mut tick = slipring_sync::timer::tick(period);
+/// let tick = slipring_sync::timer::tick(period);
 /// let (first, second) = (tick.recv().unwrap(), tick.recv().unwrap());
 /// assert!(second - first >= period);
 /// ```
 pub fn tick(period: Duration) -> Timer {
-    Timer {
-        period: Some(period),
-        ..after(period)
-    }
+    Timer::new(Instant::now().checked_add(period), Some(period))
+}
+
+/// Makes a timer that never fires, to fill an arm of a select. It allocates nothing.
+///
+/// ```
+/// use slipring_sync::timer;
+///
+/// let patience: Option<std::time::Duration> = None;
+/// let limit = patience.map_or_else(timer::never, timer::after);
+/// assert!(limit.try_recv().unwrap_err().is_empty());
+/// ```
+pub fn never() -> Timer {
+    Timer(None)
 }
 
 /// Gives the instant at which it was due, each time that it fires. It is never disconnected.
 ///
-/// Made by [`after`], [`at`] or [`tick`]. One that will not fire again is never ready.
-#[derive(Debug)]
-pub struct Timer {
-    due: Option<Instant>,
-    period: Option<Duration>,
+/// Made by [`after`], [`at`], [`tick`] or [`never()`]. One that will not fire again is never ready.
+///
+/// It is shared as an mpmc receiver is: it serves through `&`, and each firing goes to one of its
+/// clones. Its methods are those of the [`Schedule`] that the clones share.
+///
+/// ```
+/// let first = slipring_sync::timer::at(std::time::Instant::now());
+/// let second = first.clone();
+/// assert!(std::thread::spawn(move || second.recv()).join().unwrap().is_ok());
+/// assert!(first.try_recv().is_err());
+/// ```
+#[derive(Clone)]
+pub struct Timer(Option<Arc<Schedule>>);
+
+/// The public ones keep paths such as `Timer::recv` working as functions of a `&mut Timer`. They have
+/// no `self`, so a method call passes them by, and needs no `mut`.
+#[doc(hidden)]
+#[allow(clippy::missing_errors_doc, reason = "they only forward")]
+impl Timer {
+    fn new(first: Option<Instant>, period: Option<Duration>) -> Self {
+        Self(first.map(|_| Arc::new(Schedule::new(first, period))))
+    }
+
+    pub fn try_recv(timer: &mut Self) -> Result<Instant, TryRecvError> {
+        timer.try_recv()
+    }
+
+    pub fn recv(timer: &mut Self) -> Result<Instant, RecvError> {
+        timer.recv()
+    }
+
+    pub fn recv_timeout(timer: &mut Self, timeout: Duration) -> Result<Instant, RecvTimeoutError> {
+        timer.recv_timeout(timeout)
+    }
+
+    pub fn recv_deadline(timer: &mut Self, deadline: Instant) -> Result<Instant, RecvTimeoutError> {
+        timer.recv_deadline(deadline)
+    }
 }
 
-impl Timer {
+impl std::ops::Deref for Timer {
+    type Target = Schedule;
+
+    fn deref(&self) -> &Schedule {
+        static NEVER: Schedule = Schedule::new(None, None);
+        self.0.as_deref().unwrap_or(&NEVER)
+    }
+}
+
+impl fmt::Debug for Timer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.describe("Timer", f)
+    }
+}
+
+/// When a [`Timer`] and its clones fire. A timer dereferences to it.
+pub struct Schedule {
+    first: Option<Instant>,
+    period: Option<Duration>,
+    /// The nanoseconds from `first` to the next firing, or [`SPENT`]. Whoever changes it has that
+    /// firing. It only grows, so a thread that sleeps until one needs no wake-up.
+    next: AtomicCell<u64>,
+}
+
+/// It will not fire again. Neither does one whose next firing is too far off to count.
+const SPENT: u64 = u64::MAX;
+
+impl Schedule {
+    const fn new(first: Option<Instant>, period: Option<Duration>) -> Self {
+        Self {
+            first,
+            period,
+            next: AtomicCell::new(0),
+        }
+    }
+
     /// Fires if it is due.
     ///
     /// ```
-    /// let mut timer = slipring_sync::timer::at(std::time::Instant::now());
+    /// let timer = slipring_sync::timer::at(std::time::Instant::now());
     /// assert!(timer.try_recv().is_ok());
     /// assert!(timer.try_recv().unwrap_err().is_empty());
     /// ```
@@ -90,34 +166,43 @@ impl Timer {
     /// # Errors
     ///
     /// `Empty`, if it is not.
-    pub fn try_recv(&mut self) -> Result<Instant, TryRecvError> {
-        let now = Instant::now();
-        let due = self
-            .due
-            .filter(|&due| due <= now)
-            .ok_or(TryRecvError::Empty)?;
-        self.due = self.period.and_then(|period| {
-            let start = if now - due > period / 2 { now } else { due };
-            start.checked_add(period)
-        });
-        Ok(due)
+    pub fn try_recv(&self) -> Result<Instant, TryRecvError> {
+        loop {
+            let next = self.next.load();
+            let due = self.instant_of(next).ok_or(TryRecvError::Empty)?;
+            let late = Instant::now().checked_duration_since(due);
+            let after = self.after(next, late.ok_or(TryRecvError::Empty)?);
+            if self.next.compare_exchange(next, after).is_ok() {
+                return Ok(due);
+            }
+        }
     }
 
     /// Sleeps until it fires, which is for ever if it will not fire again.
     ///
+    /// ```
+    /// let due = std::time::Instant::now() + std::time::Duration::from_millis(1);
+    /// assert_eq!(slipring_sync::timer::at(due).recv(), Ok(due));
+    /// ```
+    ///
     /// # Errors
     ///
     /// Never. The result is that of a receiver, so that one can stand for the other.
-    pub fn recv(&mut self) -> Result<Instant, RecvError> {
+    pub fn recv(&self) -> Result<Instant, RecvError> {
         self.recv_timeout(Duration::MAX).map_err(|_| RecvError)
     }
 
     /// Sleeps until it fires, for up to `timeout`.
     ///
+    /// ```
+    /// let timeout = std::time::Duration::from_millis(1);
+    /// assert!(slipring_sync::timer::never().recv_timeout(timeout).unwrap_err().is_timeout());
+    /// ```
+    ///
     /// # Errors
     ///
     /// `Timeout`, if the time is up.
-    pub fn recv_timeout(&mut self, timeout: Duration) -> Result<Instant, RecvTimeoutError> {
+    pub fn recv_timeout(&self, timeout: Duration) -> Result<Instant, RecvTimeoutError> {
         crate::select_biased! {
             recv(self) -> due => Ok(due?),
             default(timeout) => Err(RecvTimeoutError::Timeout),
@@ -126,29 +211,104 @@ impl Timer {
 
     /// Sleeps until it fires, or until `deadline`.
     ///
+    /// ```
+    /// let now = std::time::Instant::now();
+    /// let timer = slipring_sync::timer::at(now);
+    /// assert_eq!(timer.recv_deadline(now), Ok(now));
+    /// assert!(timer.recv_deadline(now).unwrap_err().is_timeout());
+    /// ```
+    ///
     /// # Errors
     ///
     /// `Timeout`, if the time is up.
-    pub fn recv_deadline(&mut self, deadline: Instant) -> Result<Instant, RecvTimeoutError> {
+    pub fn recv_deadline(&self, deadline: Instant) -> Result<Instant, RecvTimeoutError> {
         self.recv_timeout(deadline.saturating_duration_since(Instant::now()))
     }
 
     #[doc(hidden)]
     pub fn __select_on_slipring_receiver(
-        &mut self,
+        &self,
     ) -> impl Outcome<Output = Result<Instant, RecvError>> {
         TimerArm(self, None)
     }
+
+    fn instant_of(&self, next: u64) -> Option<Instant> {
+        match next {
+            SPENT => None,
+            _ => self.first?.checked_add(Duration::from_nanos(next)),
+        }
+    }
+
+    /// The firing that follows `next`, if that is read so `late`.
+    fn after(&self, next: u64, late: Duration) -> u64 {
+        let Some(period) = self.period else {
+            return SPENT;
+        };
+        let skipped = if late > period / 2 {
+            late
+        } else {
+            Duration::ZERO
+        };
+        let after = u128::from(next) + skipped.as_nanos() + period.as_nanos();
+        after.try_into().unwrap_or(SPENT)
+    }
+
+    pub(crate) fn due(&self) -> Option<Instant> {
+        self.instant_of(self.next.load())
+    }
+
+    pub(crate) fn is_due(&self) -> bool {
+        self.due().is_some_and(|due| due <= Instant::now())
+    }
+
+    /// A number that grows with each firing.
+    pub(crate) fn progress(&self) -> usize {
+        match (self.next.load(), self.period) {
+            (SPENT, _) => 1,
+            // Each firing adds a period at least.
+            (next, Some(period)) => (u128::from(next) / period.as_nanos().max(1)) as usize,
+            (_, None) => 0,
+        }
+    }
+
+    fn describe(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct(name)
+            .field("due", &self.due())
+            .field("period", &self.period)
+            .finish()
+    }
 }
 
-impl sealed::Receives<Instant> for &mut Timer {
-    fn arm(self) -> impl Outcome<Output = Result<Instant, RecvError>> {
-        TimerArm(self, None)
+impl fmt::Debug for Schedule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.describe("Schedule", f)
+    }
+}
+
+macro_rules! recv_end {
+    ($($Borrow:ty),*) => {$(
+        impl sealed::Receives<Instant> for $Borrow {
+            fn arm(self) -> impl Outcome<Output = Result<Instant, RecvError>> {
+                TimerArm(self, None)
+            }
+
+            fn may_be_ready(&mut self, _: Order) -> bool {
+                self.is_due()
+            }
+        }
+    )*};
+}
+
+recv_end!(&Timer, &mut Timer);
+
+impl sources::sealed::Receives for Timer {
+    fn source(&self) -> Source<'_> {
+        Source::Timer(self)
     }
 }
 
 /// A timer, and when it was due if it has fired.
-struct TimerArm<'a>(&'a mut Timer, Option<Instant>);
+struct TimerArm<'a>(&'a Schedule, Option<Instant>);
 
 impl Arm for TimerArm<'_> {
     fn wait(&self) -> Option<Wait> {
@@ -165,7 +325,11 @@ impl Arm for TimerArm<'_> {
     }
 
     fn due(&self) -> Option<Instant> {
-        self.0.due
+        self.0.due()
+    }
+
+    fn progress(&self) -> usize {
+        self.0.progress()
     }
 }
 

@@ -9,6 +9,7 @@ mod oneshot;
 mod permits;
 mod pool;
 mod queues;
+mod ready_set;
 mod rendezvous;
 mod spinner;
 mod tasks;

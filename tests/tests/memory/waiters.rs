@@ -39,6 +39,42 @@ fn blocking_waits_do_not_allocate() {
 }
 
 #[test]
+fn a_ready_set_waits_again_and_again_without_allocating() {
+    use slipring_sync::{ReadySet, mpmc, timer};
+    let ((tx, rx), (meet, met)) = (mpmc::bounded(1), mpmc::bounded::<u8>(0));
+    let (mut set, mut warm) = (ReadySet::new(), 0);
+    let (late, index) = (
+        timer::after(std::time::Duration::from_secs(3600)),
+        set.recv(&rx),
+    );
+    let _ = (set.send(&meet), set.recv(&met), set.recv(&late));
+    for n in 0..100 {
+        assert_eq!(
+            set.ready_timeout(std::time::Duration::from_micros(20)),
+            None
+        );
+        tx.send(n).unwrap();
+        assert_eq!((set.ready(), rx.try_recv()), (index, Ok(n)));
+        assert!(timer::never().clone().try_recv().is_err());
+        if n == 0 {
+            warm = calls();
+        }
+    }
+    assert_eq!(calls(), warm);
+}
+
+#[test]
+fn a_long_select_with_an_arm_that_is_ready_does_not_allocate_for_each() {
+    use slipring_sync::{Select, mpmc};
+    let (txs, rxs): (Vec<_>, Vec<_>) = (0..1000).map(|_| mpmc::bounded(1)).unzip();
+    txs[617].send(1).unwrap();
+    let before = calls();
+    let select = (rxs.iter()).fold(Select::new(), |select, rx| select.recv(rx, Result::ok));
+    assert_eq!(select.wait(), Some(1));
+    assert!(calls() - before < 30, "{}", calls() - before);
+}
+
+#[test]
 fn a_million_cancellations_by_tokio_lose_nothing_and_keep_memory_flat() {
     use std::future::ready;
     use tokio::time::{Duration, timeout};

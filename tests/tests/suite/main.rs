@@ -17,6 +17,7 @@ mod poll_sender;
 mod ported_calls;
 mod queues;
 mod races;
+mod ready_set;
 mod rendezvous_tasks;
 mod rendezvous_threads;
 mod select_forms;

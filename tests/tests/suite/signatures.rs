@@ -79,10 +79,15 @@ mod threads {
     pin_facade!();
     pin_traits! {
         [spsc::IntoIter<T>, mpsc::IntoIter<T>, mpmc::IntoIter<T>]: all, all;
-        [timer::Timer]: all, all;
+        [timer::Timer, ReadySet<'_>]: all, all;
+        [Select<'_, T>]: (Unpin), (Unpin);
         [mpmc::Iter<'_, T>, mpmc::TryIter<'_, T>]: all, all;
         [spsc::Iter<'_, T>, spsc::TryIter<'_, T>, mpsc::Iter<'_, T>, mpsc::TryIter<'_, T>]:
             (Send + Sync + Unpin + RefUnwindSafe), (Send + Sync + Unpin + RefUnwindSafe);
+    }
+
+    fn _shorten<'a>(select: Select<'static, u8>) -> Select<'a, u8> {
+        select
     }
 }
 

@@ -37,7 +37,7 @@ pub mod wait;
 pub use crate::error::or_panic;
 pub use crate::mpmc::position::{Many, One};
 pub use crate::mpmc::queue::Status;
-pub use crate::primitive::{Backoff, Batch};
+pub use crate::primitive::{Arena, Backoff, Batch};
 pub use attempt::{persist, some, survey, try_recv, try_reserve, try_send};
 pub use drain::{Drain, drain};
 pub use end::{Attempts, Capacity, End, Receives, ReceivesMany, Reserves, Sends, Users};

@@ -4,6 +4,15 @@
 
 #[cfg(feature = "alloc")]
 mod allocation;
+#[cfg(feature = "alloc")]
+#[allow(
+    missing_docs,
+    missing_debug_implementations,
+    clippy::len_without_is_empty,
+    clippy::missing_panics_doc,
+    reason = "it is for the facades"
+)]
+mod arena;
 #[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
 mod backoff;
 #[cfg(feature = "alloc")]
@@ -26,8 +35,6 @@ mod slot;
 
 #[cfg(any(target_has_atomic = "ptr", feature = "portable-atomic"))]
 pub use backoff::Backoff;
-#[cfg(feature = "alloc")]
-pub use batch::Batch;
 #[cfg(all(feature = "alloc", not(slipring_loom)))]
 pub(crate) use shared::lasting::Lasting;
 #[cfg(feature = "alloc")]
@@ -38,6 +45,8 @@ pub(crate) use {
     lock::{Guard, Lock},
     shared::Shared,
 };
+#[cfg(feature = "alloc")]
+pub use {arena::Arena, batch::Batch};
 pub(crate) use {core::sync::atomic::Ordering, slot::SlotPtr, slot::move_out};
 
 #[cfg(not(any(slipring_loom, feature = "portable-atomic")))]

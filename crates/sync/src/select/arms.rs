@@ -33,7 +33,9 @@ pub struct QueueArm<H, G> {
     end: H,
     goal: G,
     wait: Wait,
-    waiter: Waiter,
+    role: Role,
+    /// Most arms never sleep, and so never make one.
+    waiter: Option<Waiter>,
     is_disconnected: bool,
 }
 
@@ -44,7 +46,8 @@ impl<H, G> QueueArm<H, G> {
             end,
             goal,
             wait,
-            waiter: Waiter::new(role),
+            role,
+            waiter: None,
             is_disconnected: false,
         }
     }
@@ -59,9 +62,10 @@ impl<H: End, G: Goal<H>> Arm for QueueArm<H, G> {
         self.end.looks_ready()
     }
 
+    #[inline(never)]
     fn attempt(&mut self) -> Attempt {
-        if self.waiter.is_listed() {
-            self.waiter.admit(&self.end.port(), None);
+        if let Some(waiter) = self.waiter.as_mut().filter(|waiter| waiter.is_listed()) {
+            waiter.admit(&self.end.port(), None);
         }
         let mut backoff = Backoff::NEW;
         // It looks first, since an attempt that finds nothing might slip while another arm is ready.
@@ -80,18 +84,32 @@ impl<H: End, G: Goal<H>> Arm for QueueArm<H, G> {
                 }
             }
         }
-        if self.waiter.has_waited() {
-            self.waiter.finish(&self.end.port());
+        if let Some(waiter) = &mut self.waiter {
+            waiter.finish(&self.end.port());
         }
         Attempt::Chosen
     }
 
+    fn first_attempt(&mut self) -> Attempt {
+        if self.end.looks_ready() {
+            if self.goal.attempt(&mut self.end) {
+                return Attempt::Chosen;
+            }
+        } else if self.end.port().glance() == Status::Blocked {
+            return Attempt::Missed;
+        }
+        self.attempt()
+    }
+
     fn sleep(&mut self, waker: &Waker, _: Option<&Choice>) -> Next {
-        self.waiter.sleep(&self.end.port(), waker)
+        let waiter = self.waiter.get_or_insert(Waiter::new(self.role));
+        waiter.sleep(&self.end.port(), waker)
     }
 
     fn leave(&mut self) {
-        self.waiter.leave(&self.end.port());
+        if let Some(waiter) = &mut self.waiter {
+            waiter.leave(&self.end.port());
+        }
     }
 
     fn abandon(&mut self) {
@@ -99,7 +117,8 @@ impl<H: End, G: Goal<H>> Arm for QueueArm<H, G> {
     }
 
     fn lose_patience(&self) {
-        self.waiter.lose_patience(&self.end.port());
+        let waiter = self.waiter.unwrap_or(Waiter::new(self.role));
+        waiter.lose_patience(&self.end.port());
     }
 
     fn progress(&self) -> usize {
@@ -116,44 +135,54 @@ impl<H: Receives> Goal<H> for Option<H::Item> {
     }
 }
 
-pub enum RecvArm<'a, H: Receives> {
-    Queue(QueueArm<H, Option<H::Item>>),
-    Meeting(H, RecvMeeting<'a>),
+/// Not an enum, which would cost each arm of each select the stores of both variants.
+pub struct RecvArm<'a, H: Receives> {
+    queue: QueueArm<H, Option<H::Item>>,
+    /// At capacity 0 it takes the place of `queue`, from the first use on.
+    meeting: Option<RecvMeeting<'a>>,
 }
 
 impl<'a, H: Receives + 'a> RecvArm<'a, H> {
     /// The role is [`Role::Overtaker`], or [`Role::Observer`] if every receiver sees each message.
     #[inline]
     pub(crate) fn new(end: H, wait: Wait, role: Role) -> Self {
-        match end.inbox() {
-            Some(inbox) => Self::Meeting(end, RecvMeeting::new(inbox.side(), wait, role)),
-            None => Self::Queue(QueueArm::new(end, None, wait, role)),
+        Self {
+            queue: QueueArm::new(end, None, wait, role),
+            meeting: None,
         }
     }
 }
 
-impl<H: Receives> Outcome for RecvArm<'_, H> {
+impl<'a, H: Receives + 'a> Outcome for RecvArm<'a, H> {
     type Output = Result<H::Item, RecvError>;
 
     #[inline]
     fn arm(&mut self) -> &mut dyn Arm {
-        match self {
-            Self::Queue(arm) => arm,
-            Self::Meeting(_, arm) => arm,
-        }
+        let Some(inbox) = self.queue.end.inbox() else {
+            return &mut self.queue;
+        };
+        let meeting = || RecvMeeting::new(inbox.side(), self.queue.wait, self.queue.role);
+        self.meeting.get_or_insert_with(meeting)
     }
 
-    #[inline]
+    // A call would copy the whole arm.
+    #[inline(always)]
     fn outcome(self) -> Option<Self::Output> {
-        match self {
-            Self::Queue(arm) if arm.is_disconnected => Some(Err(RecvError)),
-            Self::Queue(arm) => arm.goal.map(Ok),
-            Self::Meeting(end, arm) => match arm.result() {
-                Ok(ticket) => end.inbox()?.collect(ticket).map(Ok),
-                Err(Stop::Disconnected) => Some(Err(RecvError)),
-                Err(Stop::Timeout) => None,
-            },
+        match &self.meeting {
+            Some(meeting) => collect(self.queue.end, meeting.result()),
+            None if self.queue.is_disconnected => Some(Err(RecvError)),
+            None => self.queue.goal.map(Ok),
         }
+    }
+}
+
+/// The outcome of a `recv` arm at capacity 0.
+#[cold]
+fn collect<H: Receives>(end: H, ticket: Result<u64, Stop>) -> Option<Result<H::Item, RecvError>> {
+    match ticket {
+        Ok(ticket) => end.inbox()?.collect(ticket).map(Ok),
+        Err(Stop::Disconnected) => Some(Err(RecvError)),
+        Err(Stop::Timeout) => None,
     }
 }
 

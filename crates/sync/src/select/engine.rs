@@ -1,19 +1,12 @@
 //! Choosing one of several arms, and waiting until there is one to choose.
 
+use super::order::{Order, find_at_random};
 use crate::Wait;
 use crate::wait::{Limit, Operation, Stop, run};
 use slipring_core::channel::wait::{Choice, Next};
 use std::cell::Cell;
-use std::hash::{BuildHasher, RandomState};
 use std::task::Waker;
 use std::time::{Duration, Instant};
-
-/// Which of the arms that are ready is chosen.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Order {
-    Fair,
-    Biased,
-}
 
 /// What an arm has got.
 #[derive(PartialEq)]
@@ -36,6 +29,12 @@ pub trait Arm {
 
     /// It is exact, so that an arm which is ready never loses its turn to a later one.
     fn attempt(&mut self) -> Attempt;
+
+    /// The first attempt of a fair select. It sees all that has happened before the call,
+    /// disconnection too, but may miss without a fence.
+    fn first_attempt(&mut self) -> Attempt {
+        self.attempt()
+    }
 
     /// Prepares to sleep. A rendezvous is given the `choice` of the whole select.
     fn sleep(&mut self, waker: &Waker, choice: Option<&Choice>) -> Next;
@@ -129,6 +128,46 @@ impl<'b> Arms<'_, 'b> {
         None
     }
 
+    /// The first round of a fair select. It shuffles the list as far as it gets.
+    #[inline]
+    fn any_ready(&mut self) -> Option<(usize, Attempt)> {
+        find_at_random(self.list, |arm| match arm.as_mut()?.first_attempt() {
+            Attempt::Missed => None,
+            attempt => Some(attempt),
+        })
+    }
+
+    /// Returns whether what an arm has got ends the select.
+    fn settle(&mut self, index: usize, attempt: Attempt) -> bool {
+        // Before a wait for a promise, so that the other arms hold up nobody meanwhile.
+        self.leave();
+        attempt == Attempt::Chosen || self.list[index].as_mut().is_some_and(|arm| arm.redeem())
+    }
+
+    /// Goes on after a first round that has chosen no arm. It returns whether one is chosen now.
+    #[inline(never)]
+    fn wait(&mut self, first: Option<(usize, Attempt)>, limit: Limit) -> bool {
+        let is_done = first.is_some_and(|(index, got)| self.settle(index, got) || self.attempt());
+        let wait = common_wait(self.iter().filter_map(|arm| arm.wait()));
+        let is_chosen = is_done || run(self, wait, limit).is_ok();
+        self.leave();
+        is_chosen
+    }
+
+    /// Gives up whatever a wait, or a panic, has left behind.
+    #[inline(never)]
+    fn clean_up(&mut self) {
+        // Only the panic of another waiter's waker leaves anything but waits behind.
+        if !self.returned {
+            self.withdraw();
+            self.list.iter_mut().flatten().for_each(|arm| arm.abandon());
+        }
+        self.leave();
+        if let Some(choice) = self.choice.take() {
+            let _ = SPARE_CHOICE.try_with(|spare| spare.set(Some(choice)));
+        }
+    }
+
     fn leave(&mut self) {
         if self.slept {
             self.list.iter_mut().flatten().for_each(|arm| arm.leave());
@@ -141,11 +180,7 @@ impl<'b> Arms<'_, 'b> {
 impl Operation for Arms<'_, '_> {
     fn attempt(&mut self) -> bool {
         while let Some((index, attempt)) = self.withdraw().or_else(|| self.first_ready()) {
-            // Before a wait for a promise, so that the other arms hold up nobody meanwhile.
-            self.leave();
-            if attempt == Attempt::Chosen
-                || self.list[index].as_mut().is_some_and(|arm| arm.redeem())
-            {
+            if self.settle(index, attempt) {
                 return true;
             }
         }
@@ -172,12 +207,9 @@ impl Operation for Arms<'_, '_> {
         }
         let mut next = Next::Sleep;
         for arm in self.list.iter_mut().flatten() {
-            match arm.sleep(waker, self.choice.as_ref()) {
-                Next::Sleep => {}
-                Next::Nap if next == Next::Watch => {}
-                timed @ (Next::Nap | Next::Watch) => next = timed,
-                // To an arm, disconnection is a result like any other.
-                Next::Retry | Next::Done | Next::Disconnected => return Next::Retry,
+            next = combine(next, arm.sleep(waker, self.choice.as_ref()));
+            if next == Next::Retry {
+                break;
             }
         }
         next
@@ -187,18 +219,9 @@ impl Operation for Arms<'_, '_> {
         self.iter().for_each(|arm| arm.lose_patience());
     }
 
-    /// The arms are asked one after another, so one may become ready just after its turn, and another
-    /// cease to be just before. Only a round in which none has moved shows that none was ready.
     fn give_up(&mut self) -> Result<(), Stop> {
-        let mut progress = self.progress();
-        while !self.attempt() {
-            let before = std::mem::replace(&mut progress, self.progress());
-            if before == progress || self.list.len() == 1 {
-                self.lose_patience();
-                return Err(Stop::Timeout);
-            }
-        }
-        Ok(())
+        let count = self.list.len();
+        last_round(self, count)
     }
 
     fn progress(&self) -> usize {
@@ -212,21 +235,51 @@ impl Operation for Arms<'_, '_> {
 }
 
 impl Drop for Arms<'_, '_> {
+    #[inline]
     fn drop(&mut self) {
-        // Only the panic of another waiter's waker leaves anything but waits behind.
-        if !self.returned {
-            self.withdraw();
-            self.list.iter_mut().flatten().for_each(|arm| arm.abandon());
-        }
-        self.leave();
-        if let Some(choice) = self.choice.take() {
-            let _ = SPARE_CHOICE.try_with(|spare| spare.set(Some(choice)));
+        if !self.returned || self.choice.is_some() {
+            self.clean_up();
         }
     }
 }
 
+/// How a thread waits on ends that wait in these ways.
+pub(super) fn common_wait(mut waits: impl Iterator<Item = Wait>) -> Wait {
+    match waits.next() {
+        Some(first) if waits.all(|wait| wait == first) => first,
+        _ => Wait::default(),
+    }
+}
+
+/// What a thread does next if two of its arms ask for these.
+pub(super) fn combine(first: Next, second: Next) -> Next {
+    match (first, second) {
+        (next, Next::Sleep) | (next @ Next::Watch, Next::Nap) => next,
+        (_, timed @ (Next::Nap | Next::Watch)) => timed,
+        // To an arm, disconnection is a result like any other.
+        (_, Next::Retry | Next::Done | Next::Disconnected) => Next::Retry,
+    }
+}
+
+/// The last attempt on `count` arms.
+///
+/// They are asked one after another, so one may become ready just after its turn, and another cease
+/// to be just before. Only a round in which none has moved shows that none was ready.
+pub(super) fn last_round(arms: &mut dyn Operation, count: usize) -> Result<(), Stop> {
+    let mut progress = arms.progress();
+    while !arms.attempt() {
+        let before = std::mem::replace(&mut progress, arms.progress());
+        if before == progress || count == 1 {
+            arms.lose_patience();
+            return Err(Stop::Timeout);
+        }
+    }
+    Ok(())
+}
+
 /// Waits until one arm is chosen, or for `timeout`.
 #[track_caller]
+#[inline]
 pub fn select(arms: List<'_, '_>, order: Order, timeout: Option<Duration>) {
     assert!(
         arms.iter().any(Option::is_some) || timeout.is_some(),
@@ -235,10 +288,8 @@ pub fn select(arms: List<'_, '_>, order: Order, timeout: Option<Duration>) {
     select_within(arms, order, timeout.map_or(Limit::Never, Limit::After));
 }
 
-pub(super) fn select_within(list: List<'_, '_>, order: Order, limit: Limit) {
-    if order == Order::Fair && !cfg!(slipring_loom) {
-        (1..list.len()).for_each(|index| list.swap(index, random_below(index + 1)));
-    }
+/// The same, and returns whether one was.
+pub(super) fn select_within(list: List<'_, '_>, order: Order, limit: Limit) -> bool {
     let mut arms = Arms {
         list,
         choice: None,
@@ -246,25 +297,11 @@ pub(super) fn select_within(list: List<'_, '_>, order: Order, limit: Limit) {
         slept: false,
         returned: false,
     };
-    if !arms.attempt() {
-        let waits = || arms.iter().filter_map(|arm| arm.wait());
-        let common = waits()
-            .next()
-            .filter(|&first| waits().all(|wait| wait == first));
-        // That no arm has an outcome tells of a timeout.
-        let _ = run(&mut arms, common.unwrap_or_default(), limit);
-        arms.leave();
-    }
+    let first = match order {
+        Order::Fair => arms.any_ready(),
+        Order::Biased => arms.first_ready(),
+    };
+    let is_chosen = matches!(first, Some((_, Attempt::Chosen))) || arms.wait(first, limit);
     arms.returned = true;
-}
-
-/// A linear congruential generator with Knuth's MMIX constants, seeded for each thread.
-fn random_below(bound: usize) -> usize {
-    thread_local!(static STATE: Cell<u64> = Cell::new(RandomState::new().hash_one(0_u8)));
-    let state = STATE
-        .get()
-        .wrapping_mul(6_364_136_223_846_793_005)
-        .wrapping_add(1_442_695_040_888_963_407);
-    STATE.set(state);
-    (((state >> 32) * bound as u64) >> 32) as usize
+    is_chosen
 }

@@ -1,35 +1,61 @@
 //! A select over a list that is known only at run time.
 
 use super::arms::{Outcome, Sending};
-use super::engine::{Arm, Order, select_within};
+use super::engine::{Arm, select_within};
+use super::order::{Order, random_below};
 use crate::wait::Limit;
 use crate::{RecvError, SendError};
+use slipring_core::channel::Arena;
 use std::fmt;
+use std::marker::PhantomData;
 use std::time::{Duration, Instant};
 
 /// How ends become arms. Users cannot name these traits, and so cannot implement the public ones.
 pub(crate) mod sealed {
     use super::super::arms::{Outcome, Sending};
+    use super::Order;
 
     pub trait Receives<T> {
         fn arm(self) -> impl Outcome<Output = Result<T, crate::RecvError>>;
+
+        /// Whether its arm is worth making and attempting.
+        fn may_be_ready(&mut self, _: Order) -> bool {
+            true
+        }
     }
 
     pub trait Sends<T> {
         fn arm(self) -> impl Outcome<Output = impl Sending<T>>;
+
+        /// As [`Receives::may_be_ready`].
+        fn may_be_ready(&mut self, order: Order) -> bool;
     }
 }
 
-/// What [`Select::recv`] takes, for messages of type `T`: `&mut` of any receiver or of a
-/// [`Timer`](crate::timer::Timer), or `&` of an mpmc receiver. It is sealed.
+/// What [`Select::recv`] takes, for messages of type `T`: `&mut` of any receiver, or `&` of an mpmc
+/// one, or either of a [`Timer`](crate::timer::Timer). It is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`Select` cannot receive from `{Self}`",
+    label = "not a borrow of a blocking receiver",
+    note = "an end of slipring-async must be turned into a blocking one first, with `into_sync()`",
+    note = "`Select::recv` takes `&mut` of any receiver, or `&` of an mpmc receiver or a timer"
+)]
 pub trait RecvEnd<T>: sealed::Receives<T> {}
 
+#[diagnostic::do_not_recommend]
 impl<T, E: sealed::Receives<T>> RecvEnd<T> for E {}
 
 /// What [`Select::send`] takes, for messages of type `T`: `&mut` of any sender but a oneshot's, or
 /// `&` of an mpsc or mpmc one. It is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`Select` cannot send to `{Self}`",
+    label = "not a borrow of a blocking sender",
+    note = "an end of slipring-async must be turned into a blocking one first, with `into_sync()`",
+    note = "`Select::send` takes `&mut` of a sender, or `&` of an mpsc or mpmc sender"
+)]
 pub trait SendEnd<T>: sealed::Sends<T> {}
 
+#[diagnostic::do_not_recommend]
 impl<T, E: sealed::Sends<T>> SendEnd<T> for E {}
 
 /// An arm with its handler.
@@ -51,10 +77,59 @@ impl<A: Outcome, R, F: FnOnce(A::Output) -> R> Case<R> for (Option<A>, Option<F>
     }
 }
 
+/// An end with its handler. It is much smaller than a case, which it becomes only if that is needed.
+trait Entry<R> {
+    fn may_be_ready(&mut self, order: Order) -> bool;
+
+    /// It gives the case once.
+    fn take_case<'a>(&mut self) -> Option<Box<dyn Case<R> + 'a>>
+    where
+        Self: 'a;
+}
+
+struct Receiving<T, E, F>(Option<(E, F)>, PhantomData<T>);
+
+impl<R, T, E: RecvEnd<T>, F: FnOnce(Result<T, RecvError>) -> R> Entry<R> for Receiving<T, E, F> {
+    fn may_be_ready(&mut self, order: Order) -> bool {
+        (self.0.as_mut()).is_some_and(|(end, _)| end.may_be_ready(order))
+    }
+
+    fn take_case<'a>(&mut self) -> Option<Box<dyn Case<R> + 'a>>
+    where
+        Self: 'a,
+    {
+        let (end, handler) = self.0.take()?;
+        Some(Box::new((Some(end.arm()), Some(handler))))
+    }
+}
+
+struct Offering<T, E, M, F>(Option<(E, M, F)>, PhantomData<T>);
+
+impl<R, T, E, M, F> Entry<R> for Offering<T, E, M, F>
+where
+    E: SendEnd<T>,
+    M: FnOnce() -> T,
+    F: FnOnce(Result<(), SendError<T>>) -> R,
+{
+    fn may_be_ready(&mut self, order: Order) -> bool {
+        (self.0.as_mut()).is_some_and(|(end, ..)| end.may_be_ready(order))
+    }
+
+    fn take_case<'a>(&mut self) -> Option<Box<dyn Case<R> + 'a>>
+    where
+        Self: 'a,
+    {
+        let (end, make_message, handler) = self.0.take()?;
+        let send = move |making| handler(Sending::send(making, make_message()));
+        Some(Box::new((Some(end.arm()), Some(send))))
+    }
+}
+
 /// A [`select!`](crate::select!) over a list of ends that is known only at run time.
 ///
 /// Each arm has a handler, and all handlers return an `R`. Waiting consumes the list, chooses one
-/// arm that is ready, and returns what its handler does. The arms behave as the macro's do.
+/// arm that is ready, and returns what its handler does. The arms behave as the macro's do. To wait
+/// on the same ends again and again, see [`ReadySet`](crate::ReadySet).
 ///
 /// ```
 /// use slipring_sync::{Select, mpsc};
@@ -71,7 +146,8 @@ impl<A: Outcome, R, F: FnOnce(A::Output) -> R> Case<R> for (Option<A>, Option<F>
 #[doc(alias = "Selector")]
 #[must_use = "a select does nothing until it waits"]
 pub struct Select<'a, R> {
-    cases: Vec<Box<dyn Case<R> + 'a>>,
+    /// In a box, since adding an arm moves the select.
+    entries: Box<Arena<dyn Entry<R> + 'a>>,
     order: Order,
 }
 
@@ -79,7 +155,7 @@ impl<'a, R> Select<'a, R> {
     /// Makes a list with no arm.
     pub fn new() -> Self {
         Self {
-            cases: Vec::new(),
+            entries: Box::default(),
             order: Order::Fair,
         }
     }
@@ -101,12 +177,14 @@ impl<'a, R> Select<'a, R> {
     }
 
     /// Adds an arm that is ready once `end` has a message, or is disconnected and drained.
+    #[inline]
     pub fn recv<T: 'a>(
         mut self,
         end: impl RecvEnd<T> + 'a,
         handler: impl FnOnce(Result<T, RecvError>) -> R + 'a,
     ) -> Self {
-        self.cases.push(Box::new((Some(end.arm()), Some(handler))));
+        let entry = Receiving(Some((end, handler)), PhantomData);
+        self.entries.push(entry, |entry| entry);
         self
     }
 
@@ -124,14 +202,15 @@ impl<'a, R> Select<'a, R> {
     ///     .wait();
     /// assert_eq!((sent, second.recv()), ("free", Ok(7)));
     /// ```
+    #[inline]
     pub fn send<T: 'a>(
         mut self,
         end: impl SendEnd<T> + 'a,
         make_message: impl FnOnce() -> T + 'a,
         handler: impl FnOnce(Result<(), SendError<T>>) -> R + 'a,
     ) -> Self {
-        let send = move |making| handler(Sending::send(making, make_message()));
-        self.cases.push(Box::new((Some(end.arm()), Some(send))));
+        let entry = Offering(Some((end, make_message, handler)), PhantomData);
+        self.entries.push(entry, |entry| entry);
         self
     }
 
@@ -143,7 +222,7 @@ impl<'a, R> Select<'a, R> {
     #[track_caller]
     pub fn wait(self) -> R {
         assert!(
-            !self.cases.is_empty(),
+            self.entries.len() > 0,
             "a `Select` with no arm and no timeout would wait for ever"
         );
         self.within(Limit::Never)
@@ -182,11 +261,44 @@ impl<'a, R> Select<'a, R> {
         self.wait_timeout(Duration::ZERO)
     }
 
+    /// The entry that the order picks, of those that may be ready.
+    fn pick(&mut self) -> Option<usize> {
+        let (mut picked, mut count) = (None, 0);
+        for (index, entry) in self.entries.iter_mut().enumerate() {
+            if !entry.may_be_ready(self.order) {
+                continue;
+            }
+            if self.order == Order::Biased {
+                return Some(index);
+            }
+            // Reservoir sampling: each of the `count` so far is then equally likely.
+            count += 1;
+            if random_below(count) == 0 {
+                picked = Some(index);
+            }
+        }
+        picked
+    }
+
+    /// The losers' closures drop last: until its handler runs, nothing guards a chosen arm's claim.
     fn within(mut self, limit: Limit) -> Option<R> {
-        let mut arms: Vec<_> = self.cases.iter_mut().map(|case| case.arm()).collect();
+        // If an end is ready, only that one needs an arm.
+        let mut beaten = None;
+        if let Some(index) = self.pick() {
+            let mut case = self.entries.get_mut(index).take_case()?;
+            let now = Limit::After(Duration::ZERO);
+            if select_within(&mut [case.arm()], Order::Biased, now) {
+                return case.handle();
+            }
+            beaten = Some(case);
+        }
+        let mut cases = Vec::with_capacity(self.entries.len());
+        for entry in self.entries.iter_mut() {
+            cases.extend(entry.take_case().or_else(|| beaten.take()));
+        }
+        let mut arms: Vec<_> = cases.iter_mut().map(|case| case.arm()).collect();
         select_within(&mut arms, self.order, limit);
-        // The losers' closures drop last: until its handler runs, nothing guards a chosen arm's claim.
-        self.cases.iter_mut().find_map(|case| case.handle())
+        cases.iter_mut().find_map(|case| case.handle())
     }
 }
 
@@ -198,6 +310,6 @@ impl<R> Default for Select<'_, R> {
 
 impl<R> fmt::Debug for Select<'_, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (f.debug_struct("Select").field("arms", &self.cases.len())).finish_non_exhaustive()
+        (f.debug_struct("Select").field("arms", &self.entries.len())).finish_non_exhaustive()
     }
 }

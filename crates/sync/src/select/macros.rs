@@ -13,6 +13,7 @@
 /// The ends may be of any topology and message type. A [`Timer`](crate::timer::Timer) or a
 /// [oneshot](crate::oneshot) can be a `receiver` too. A disconnected end is always ready, so switch
 /// it off with a guard. For a list that is known only at run time, see [`Select`](crate::Select).
+/// An end of `slipring-async` must become a blocking one first, through `into_sync`.
 ///
 /// ```
 /// use slipring_sync::{mpsc, select, spsc};

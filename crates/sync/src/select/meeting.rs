@@ -1,7 +1,8 @@
 //! The arms of a channel of capacity 0. Both sides commit to a meeting before a message moves, so
 //! neither arm knows the message type.
 
-use super::engine::{Arm, Attempt, Order, select_within};
+use super::engine::{Arm, Attempt, select_within};
+use super::order::Order;
 use crate::Wait;
 use crate::wait::{Limit, Operation, Stop, run};
 use slipring_core::channel::Status;
@@ -31,6 +32,7 @@ impl<'a> RecvMeeting<'a> {
     }
 
     /// The ticket of its message, once the select is over.
+    #[inline]
     pub(super) fn result(&self) -> Result<u64, Stop> {
         match self.met {
             Some(met) => Ok(met.ticket),

@@ -10,5 +10,6 @@ mod sending;
 mod state;
 
 pub use ends::{Receiver, Sender, WeakSender, channel};
+pub use ports::{RecvPort, SendPort};
 pub use receiving::RecvHandle;
 pub use sending::{RoomHandle, SendHandle};

@@ -8,21 +8,27 @@
 use super::ends::Receiver;
 use super::ports::Flavor;
 use super::state::{Channel, Queue, Receivers};
+use crate::channel::rendezvous::Lobby;
 use crate::mpmc::position::{Many, One, Position};
 use crate::primitive::Ordering::Relaxed;
 use crate::primitive::Shared;
 
-impl Flavor<'_> {
-    /// A queue that stays empty and open.
-    #[inline]
-    pub(super) fn never() -> Self {
+impl<'a> Flavor<'a> {
+    /// A rendezvous, or with no lobby a queue that stays empty and open. It is out of line so that
+    /// it takes no register from the attempts on a queue.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn without_queue(lobby: Option<&'a Lobby>) -> Self {
         #[cfg(not(slipring_loom))]
         static STILL: Position = Position::new(0);
         #[cfg(slipring_loom)]
         loom::lazy_static!(static ref STILL: Position = Position::new(0););
-        Self::Queue {
-            head: &STILL,
-            tail: &STILL,
+        match lobby {
+            Some(lobby) => Self::Zero(lobby),
+            None => Self::Queue {
+                head: &STILL,
+                tail: &STILL,
+            },
         }
     }
 }

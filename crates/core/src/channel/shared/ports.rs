@@ -214,7 +214,7 @@ impl<'a, R: Receivers> View<'a, R> {
         let Flavor::Queue { tail, .. } = self.flavor else {
             return;
         };
-        if self.state.users != Users::Tasks || !senders.has_sleepers() {
+        if self.state.users != Users::Tasks || !senders.is_waiting() {
             return;
         }
         // Either this sees a receiver that goes to sleep, or that one sees the senders and the room.

@@ -156,8 +156,9 @@ impl<T, R: Receivers> Channel<T, R> {
         let flavor = match &self.queue {
             Queue::Ring(ring) => Flavor::of(ring),
             Queue::Nodes(nodes) => Flavor::of(nodes),
-            Queue::Zero(Some(rendezvous)) => Flavor::Zero(&rendezvous.lobby),
-            Queue::Zero(None) => Flavor::never(),
+            Queue::Zero(rendezvous) => {
+                Flavor::without_queue(rendezvous.as_ref().map(|it| &*it.lobby))
+            }
         };
         let state = &self.state;
         View { state, flavor }
