@@ -6,7 +6,7 @@
 //!
 //! let tick = timer::tick(Duration::from_millis(1));
 //! let limit = timer::after(Duration::from_secs(600));
-//! let ticks = 0;
+//! let mut ticks = 0;
 //! while ticks < 3 {
 //!     select! {
 //!         recv(tick) -> _ => ticks += 1,
