@@ -23,7 +23,11 @@ pub use tokio::sync::oneshot::error;
 #[inline]
 pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
     let (sender, receiver) = facade::channel();
-    (Sender(sender), Receiver(Some(receiver)))
+    let receiver = Receiver {
+        end: receiver,
+        is_terminated: false,
+    };
+    (Sender(sender), receiver)
 }
 
 /// The end that sends the value. Dropping it unused closes the channel.
@@ -71,7 +75,10 @@ impl<T> Sender<T> {
 ///
 /// Await `&mut receiver`, and nothing is lost if that is given up.
 #[derive(Debug)]
-pub struct Receiver<T>(Option<facade::Receiver<T>>);
+pub struct Receiver<T> {
+    end: facade::Receiver<T>,
+    is_terminated: bool,
+}
 
 impl<T> Receiver<T> {
     /// Takes the value if it has been sent.
@@ -81,15 +88,12 @@ impl<T> Receiver<T> {
     /// `Empty` while the value may still come. `Closed` if it cannot, or has been taken.
     #[inline]
     pub fn try_recv(&mut self) -> Result<T, TryRecvError> {
-        let Some(receiver) = &mut self.0 else {
-            return Err(TryRecvError::Closed);
-        };
-        let received = match receiver.try_recv() {
+        let received = match self.end.try_recv() {
             Ok(value) => Ok(value),
             Err(facade::TryRecvError::Empty) => return Err(TryRecvError::Empty),
             Err(facade::TryRecvError::Disconnected) => Err(TryRecvError::Closed),
         };
-        self.0 = None;
+        self.is_terminated = true;
         received
     }
 
@@ -106,38 +110,34 @@ impl<T> Receiver<T> {
     #[track_caller]
     pub fn blocking_recv(self) -> Result<T, RecvError> {
         blocking::assert_allowed();
-        let receiver = self.0.expect(TERMINATED);
-        receiver.recv_blocking().map_err(|_| oneshot_closed())
+        assert!(!self.is_terminated, "called after complete");
+        self.end.recv_blocking().map_err(|_| oneshot_closed())
     }
 
     /// Refuses a later send. A value that was sent before can still be received.
     pub fn close(&mut self) {
-        if let Some(receiver) = &self.0 {
-            receiver.close();
-        }
+        self.end.close();
     }
 
     /// Whether a poll or a `try_recv` has given the value, or has said that none will come.
     pub fn is_terminated(&self) -> bool {
-        self.0.is_none()
+        self.is_terminated
     }
 
     /// Whether no value is waiting to be received.
     pub fn is_empty(&self) -> bool {
-        self.0.as_ref().is_none_or(facade::Receiver::is_empty)
+        self.end.is_empty()
     }
 }
-
-const TERMINATED: &str = "called after complete";
 
 impl<T> Future for Receiver<T> {
     type Output = Result<T, RecvError>;
 
-    #[inline]
+    #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let receiver = self.0.as_mut().expect(TERMINATED);
-        let received = ready!(Pin::new(receiver).poll(cx));
-        self.0 = None;
+        assert!(!self.is_terminated, "called after complete");
+        let received = ready!(Pin::new(&mut self.end).poll(cx));
+        self.is_terminated = true;
         Poll::Ready(received.map_err(|_| oneshot_closed()))
     }
 }
