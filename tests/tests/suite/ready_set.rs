@@ -183,7 +183,7 @@ fn try_ready_never_misses_while_one_of_two_ends_is_always_ready() {
         ends[0].0.send(()).unwrap();
         // The idle ends make a round long enough for the message to move meanwhile.
         let (idle, done) = (mpmc::never(), AtomicBool::new(false));
-        let mut set = receiving([&idle; 30].into_iter().chain([&ends[0].1, &ends[1].1]));
+        let mut set = receiving([&idle; 2000].into_iter().chain([&ends[0].1, &ends[1].1]));
         let missed = scope(|scope| {
             scope.spawn(|| {
                 while !done.load(SeqCst) {
@@ -193,7 +193,7 @@ fn try_ready_never_misses_while_one_of_two_ends_is_always_ready() {
                     }
                 }
             });
-            let missed = (0..scaled(50_000))
+            let missed = (0..scaled(1000))
                 .filter(|_| set.try_ready().is_none())
                 .count();
             done.store(true, SeqCst);
