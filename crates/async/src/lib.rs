@@ -67,9 +67,11 @@
 //! # Waiting
 //!
 //! Waiters are woken oldest first. Nothing is set aside for one, so a task that runs sooner may take
-//! the message or the room, but then later calls of `send`, `recv` and `reserve` step back for it. A
-//! future that is polled and then left alone can absorb one wake-up. That delays one message until
-//! the next operation, and cannot deadlock the channel.
+//! the message or the room. Later calls of `send`, `recv` and `reserve` then step back for that waiter.
+//!
+//! A future that is polled and then left alone can absorb one wake-up. That holds back one message or
+//! one slot, and cannot deadlock the channel: a task that has to wait on the other side wakes itself,
+//! and in time wakes the next waiter.
 //!
 //! With `std`, a task that has to wait first spins for a microsecond or two, for as long as that
 //! spares it the sleep. Where it does not, as on one thread, fewer than one wait in 1,000 spins.
@@ -88,7 +90,7 @@
 //! | `sync` (default) | the blocking calls, and `slipring-sync` as `blocking` |
 //! | `portable-atomic` | support for chips without compare-and-swap |
 //!
-//! With `tokio`, a task whose ends are always ready yields to others: after about 3,500 quick
+//! With `tokio`, a task whose ends are always ready yields to others: after about 0.3 ms of quick
 //! operations, and within 256 that take 10 µs each. As with tokio's own channels, another executor's
 //! `block_on` inside a tokio task can then hang, since it never lets tokio renew the budget. Wrap its
 //! future in `tokio::task::unconstrained`.

@@ -50,8 +50,8 @@
 //!
 //! An end that must wait spins briefly, and then sleeps: see [`Wait`]. Sleepers are woken oldest
 //! first. Nothing is set aside for one, so a running thread may get there sooner, but then later
-//! calls of `send` and `recv` step back for it. A thread that is still spinning is served ahead of
-//! the sleepers, at most 511 times in a row, which spares an idle pool its system calls.
+//! calls of `send` and `recv` step back for it. A thread that has waited for only a microsecond or two
+//! is served ahead of the sleepers, at most 511 times in a row, which spares an idle pool its system calls.
 
 #![forbid(unsafe_code)]
 

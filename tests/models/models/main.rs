@@ -5,6 +5,8 @@
 mod blocking;
 mod embedded;
 mod fanout;
+mod growable;
+mod keeping_watch;
 mod oneshot;
 mod permits;
 mod pool;

@@ -273,3 +273,12 @@ fn a_thread_that_is_picked_as_it_enlists_again_leaves_no_entry_behind() {
         assert_eq!(thread.join().unwrap(), [Ok(1), Ok(2)]);
     });
 }
+
+#[test]
+fn try_recv_waits_for_the_message_of_an_arm_that_it_has_chosen() {
+    model(2, || {
+        let (sender, receiver) = threads::mpmc::bounded(0);
+        spawn(move || select_biased! { send(sender, Token::new(1)) -> sent => sent.unwrap() });
+        assert_eq!(slipring_models::until(|| receiver.try_recv().ok()).value, 1);
+    });
+}

@@ -1,4 +1,4 @@
-//! The waker of a side with one owner, which stays between waits and is woken by reference.
+//! The waker of a side with one owner, which a mover takes out to wake.
 
 use loom::thread::{JoinHandle, spawn};
 use slipring_async::{mpsc, spsc};
@@ -14,7 +14,7 @@ fn feed(sender: &mpsc::Sender<Token>, value: u8) -> JoinHandle<mpsc::Sender<Toke
 }
 
 #[test]
-fn a_kept_waker_is_woken_for_each_wait() {
+fn the_owner_is_woken_for_each_wait() {
     model(2, || {
         let (mut sender, mut receiver) = spsc::bounded(1);
         let thread = spawn(move || {
@@ -35,7 +35,7 @@ fn a_kept_waker_is_woken_for_each_wait() {
 }
 
 #[test]
-fn a_kept_waker_is_armed_again_while_it_is_being_woken() {
+fn the_owner_waits_again_while_it_is_being_woken() {
     model(1, || {
         let (sender, mut receiver) = mpsc::bounded(2);
         let threads = [1, 2].map(|value| feed(&sender, value));
@@ -75,7 +75,7 @@ fn a_waker_is_replaced_while_it_is_being_woken() {
 }
 
 #[test]
-fn a_cancelled_wait_leaves_its_waker_to_the_thread_that_is_waking_it() {
+fn a_wait_that_is_cancelled_as_it_is_woken_releases_its_waker() {
     for waits_again in [false, true] {
         model(3, move || {
             let (sender, mut receiver) = mpsc::bounded(1);
@@ -94,7 +94,7 @@ fn a_cancelled_wait_leaves_its_waker_to_the_thread_that_is_waking_it() {
 }
 
 #[test]
-fn the_last_of_two_waking_threads_drops_the_orphan() {
+fn a_waker_that_two_threads_would_wake_is_released() {
     model(2, || {
         let (sender, mut receiver) = mpsc::bounded(2);
         let task = Probe::default();
@@ -116,7 +116,7 @@ fn the_last_of_two_waking_threads_drops_the_orphan() {
 }
 
 #[test]
-fn an_end_that_drops_releases_its_kept_waker() {
+fn an_end_that_drops_releases_its_waker() {
     model(3, || {
         let (sender, mut receiver) = mpsc::bounded(1);
         let task = Probe::default();

@@ -5,7 +5,7 @@
 //! are counted, and only after a gap of them is another sleeper woken. The gap doubles with each
 //! rescue, and narrows again as wake-ups are answered.
 //!
-//! Worst case: [`WIDEST_GAP`] looks pass before a rescue. The first 10,000 make 13 rescues.
+//! Worst case: [`WIDEST_GAP`] looks pass before a rescue. The first 10,000 make 12 rescues.
 
 use super::precedence::task_of;
 use super::{Port, WaitQueue};
