@@ -25,7 +25,8 @@ pub(crate) fn poll_recv<H: Receives>(
         }
         cause = on_failure;
     }
-    poll_slowly(end, waiter, cx, Cost::Message, cause, H::take).map(|got| got.ok_or(RecvError))
+    poll_slowly(end, waiter, cx, Cost::Message, cause, H::take_again)
+        .map(|got| got.ok_or(RecvError))
 }
 
 pub(crate) fn poll_recv_many<H: ReceivesMany>(

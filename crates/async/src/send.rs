@@ -62,7 +62,7 @@ fn send_slowly<H: Sends>(
         withdraw(end, waiter, slot);
         return Poll::Ready(());
     }
-    let offer = |end: &mut H| end.offer(slot).then_some(());
+    let offer = |end: &mut H| end.offer_again(slot).then_some(());
     poll_slowly(end, waiter, cx, Cost::Message, cause, offer).map(drop)
 }
 

@@ -44,7 +44,7 @@ fn recv_later<H: Receives>(
             meet_a_sender(inbox.side(), wait, limit).map(|ticket| slot = inbox.collect(ticket))
         }
         None => keep_trying(&mut end, Role::Single, wait, limit, |end| {
-            slot = end.take();
+            slot = end.take_again();
             slot.is_some()
         }),
     };

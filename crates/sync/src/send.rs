@@ -45,7 +45,7 @@ fn send_later<H: Sends>(
     let sent = match end.outbox() {
         Some(outbox) => meet(outbox, &mut slot, wait, limit),
         None => keep_trying(&mut end, Role::Single, wait, limit, |end| {
-            end.offer(&mut slot)
+            end.offer_again(&mut slot)
         }),
     };
     match (sent, slot) {

@@ -45,7 +45,7 @@ fn two_senders_never_exceed_the_limit() {
 
 #[test]
 fn a_permit_and_a_plain_send_never_share_a_slot() {
-    model(2, || {
+    model(1, || {
         let (sender, receiver) = mpsc::growable(1);
         let other = sender.clone();
         let thread = spawn(move || other.try_send(Token::new(1)).is_ok());

@@ -51,3 +51,11 @@ fn threads_make_wait_on_and_drop_nevers_side_by_side() {
         watched((), || std::thread::scope(|scope| (0..4).for_each(|_| drop(scope.spawn(wait)))));
     });
 }
+
+#[test]
+fn each_is_a_channel_of_its_own_but_for_its_clones() {
+    let [first, second] = [(); 2].map(|()| slipring_sync::mpmc::never::<u8>());
+    assert!(first.same_channel(&first.clone()) && !first.same_channel(&second));
+    let [first, second] = [(); 2].map(|()| slipring_sync::mpsc::never::<u8>());
+    assert!(first.same_channel(&first) && !first.same_channel(&second));
+}

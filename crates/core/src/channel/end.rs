@@ -81,6 +81,12 @@ pub trait Sends: End {
     /// Sends the message in `slot`, which keeps it on failure.
     fn offer(&mut self, slot: &mut Option<Self::Item>) -> bool;
 
+    /// The same, for a caller that has waited, and so need not have any of it inlined.
+    #[inline]
+    fn offer_again(&mut self, slot: &mut Option<Self::Item>) -> bool {
+        self.offer(slot)
+    }
+
     /// Sends from the front, and returns how many.
     fn offer_many(&mut self, messages: &mut Batch<'_, Self::Item>) -> usize;
 
@@ -105,6 +111,12 @@ pub trait Reserves: Sends {
 /// The attempts of a receiver.
 pub trait Receives: End {
     fn take(&mut self) -> Option<Self::Item>;
+
+    /// The same, for a caller that has waited, and so need not have any of it inlined.
+    #[inline]
+    fn take_again(&mut self) -> Option<Self::Item> {
+        self.take()
+    }
 
     /// The way for a thread to commit to a sender, if the capacity is 0.
     #[inline]

@@ -74,8 +74,8 @@ macro_rules! __any_channel {
 
         /// Makes a receiver that is never ready and never disconnected, to fill an arm of a select.
         ///
-        /// It allocates nothing, and neither does a wait on it. Its capacity is 0. All such receivers
-        /// of one module count as the same channel, with one sender and one receiver.
+        /// It allocates nothing, and neither does a wait on it. Its capacity is 0. It counts one sender and
+        /// one receiver, however often it is cloned.
         ///
         /// ```
         #[doc = concat!("let mut receiver = ", module_path!(), "::never::<u8>();")]
@@ -496,7 +496,7 @@ macro_rules! __counted_end {
             /// assert!(sender.same_channel(&sender.clone()));
             /// ```
             pub fn same_channel(&self, other: &Self) -> bool {
-                core::ptr::eq(&*self.end, &*other.end)
+                self.end.same_channel(&other.end)
             }
         }
     };

@@ -18,10 +18,11 @@ use super::cell::{Cell, Cells};
 use super::position::{CLOSED, FLAGS, Many, Owners, Position, STEP};
 use super::queue::{HeapQueue, SharedQueue};
 use super::raw::{Exposed, Oldest, RawQueue};
+use super::ring::Snag;
 use crate::growth::{Node, Pool, Slots};
 use crate::primitive::Ordering::{Acquire, Relaxed, Release};
 use crate::primitive::atomic::{AtomicPtr, AtomicUsize};
-use crate::primitive::cache::Apart;
+use crate::primitive::cache::{Apart, cold_path};
 use crate::primitive::{Backoff, Batch, Buffer, Contents, move_out};
 use crate::unwind::{Defer, finish};
 use alloc::vec::Vec;
@@ -203,6 +204,15 @@ impl<T> Row<T> {
         }
     }
 
+    /// Prefetches for shared consumers, which write each stamp, if the producers are `known` cells ahead.
+    #[inline]
+    unsafe fn prefetch_to_empty<O: Owners>(&self, known: usize) {
+        if !O::SOLE && known > 3 * Cell::<T>::AHEAD / 2 {
+            // SAFETY: the caller's promise.
+            unsafe { (*self.first).prefetch_ahead() };
+        }
+    }
+
     /// Empties a cell that the caller has claimed as a consumer, and with `One` has seen filled.
     #[inline]
     unsafe fn empty<O: Owners>(&self, index: usize) -> T {
@@ -348,19 +358,26 @@ impl<T> Nodes<T> {
         slip(&self.sides.head.position, &self.sides.tail.position, pos)
     }
 
-    /// How many cells from `pos` on producers are known to have claimed.
+    /// How many cells from `pos` on producers are known to have claimed, without a look at the tail.
     #[inline]
-    fn claimed(&self, pos: usize) -> usize {
-        // Acquire: pairs with the release store below, so the tail is seen to be that far on.
+    fn known_claims(&self, pos: usize) -> usize {
+        // Acquire: pairs with the release store in `claimed`, so the tail is seen to be that far on.
         let known = self.sides.head.limit.load(Acquire).wrapping_sub(pos);
         // Racing stores can leave a limit that is behind.
-        if known as isize > 0 {
-            return known / STEP;
+        (known as isize).max(0) as usize / STEP
+    }
+
+    /// The same, with that look if none is known.
+    #[inline]
+    fn claimed(&self, pos: usize) -> usize {
+        let known = self.known_claims(pos);
+        if known > 0 {
+            return known;
         }
         self.caught_up(pos);
         let tail = self.sides.tail.position.load() & !FLAGS;
         if tail != pos {
-            // Release: pairs with the acquire load above, in other consumers.
+            // Release: pairs with the acquire load in `known_claims`, in other consumers.
             self.sides.head.limit.store(tail, Release);
         }
         tail.wrapping_sub(pos) / STEP
@@ -404,10 +421,8 @@ impl<T> Nodes<T> {
                 .position
                 .claim::<O>(row.pos, row.after(count))
             {
-                if !O::SOLE && known > 3 * Cell::<T>::AHEAD / 2 {
-                    // SAFETY: the cell is one of those claimed.
-                    unsafe { (*row.first).prefetch_ahead() };
-                }
+                // SAFETY: the cell is one of those claimed.
+                unsafe { row.prefetch_to_empty::<O>(known) };
                 return Some((row, count));
             }
             self.sides.head.position.slip.step_aside(row.pos);
@@ -485,12 +500,63 @@ impl<T> SharedQueue for Nodes<T> {
     }
 }
 
-/// What a channel's senders do.
+/// What a channel's ends do.
 impl<T> Nodes<T> {
     /// Pushes the value in `from`, if it holds one and the gate allows, and returns whether it did.
     #[inline(never)]
     pub(crate) fn offer(&self, from: &mut Option<T>, gate: Gate) -> bool {
         self.put(from, gate, |_| ())
+    }
+
+    /// The commonest case of an offer with no bound, which calls no function.
+    #[inline(always)]
+    pub(crate) fn offer_at_once(&self, from: &mut Option<T>) -> Result<(), Snag> {
+        let side = &self.sides.tail;
+        let tail = side.position.load();
+        let row = side.row(tail);
+        // With a flag in the tail the row means nothing, and its last cell needs a turn.
+        if tail & FLAGS != 0 || row.len < 2 || from.is_none() {
+            cold_path();
+            return Err(Snag::Unusual);
+        }
+        if !side.position.claim::<Many>(tail, row.after(1)) {
+            cold_path();
+            return Err(Snag::Lost);
+        }
+        // SAFETY: the cell is claimed, and there is a value.
+        unsafe { row.fill(0, |to| move_out(from, to)) };
+        Ok(())
+    }
+
+    /// The commonest case of a pop. It puts the value into `taken`.
+    ///
+    /// # Safety
+    ///
+    /// See [`SharedQueue`].
+    #[inline(always)]
+    pub(crate) unsafe fn take_at_once<O: Owners>(&self, taken: &mut Option<T>) -> Result<(), Snag> {
+        let side = &self.sides.head;
+        let row = side.row(side.position.load());
+        let known = if O::SOLE {
+            // SAFETY: the cell is in the head's node, which only the caller could free.
+            usize::from(unsafe { row.is(0, WRITTEN) })
+        } else {
+            self.known_claims(row.pos)
+        };
+        if known == 0 || row.len < 2 {
+            cold_path();
+            return Err(Snag::Unusual);
+        }
+        if !side.position.claim::<O>(row.pos, row.after(1)) {
+            cold_path();
+            return Err(Snag::Lost);
+        }
+        // SAFETY: the cell is claimed, and with `One` has been seen to be filled.
+        unsafe {
+            row.prefetch_to_empty::<O>(known);
+            *taken = Some(row.empty::<O>(0));
+        }
+        Ok(())
     }
 
     /// Pushes the value in `from` whatever the tail's flags, and leaves those as they are.

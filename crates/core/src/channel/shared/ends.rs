@@ -58,6 +58,10 @@ impl<T, R: Receivers> Sender<T, R> {
         fits.then_some(SendHandle { channel, wanted })
     }
 
+    pub fn same_channel(&self, other: &Self) -> bool {
+        core::ptr::eq::<Channel<T, R>>(&**self, &**other)
+    }
+
     pub fn downgrade(&self) -> WeakSender<T, R> {
         WeakSender::new(&self.0)
     }
@@ -143,6 +147,24 @@ impl<T, R: Receivers> Receiver<T, R> {
     /// The slip belongs to a whole side, so how one end waits does not change it.
     pub fn note_parking(&mut self, _: bool) {}
 
+    /// Tells apart the receivers that are never ready, which all share one channel. Those never
+    /// enlist, so the number is kept where a ticket would be. For any other receiver it is 0.
+    fn name(&self) -> u64 {
+        match self.state.users {
+            Users::Never => self.waiter.ticket,
+            _ => 0,
+        }
+    }
+
+    pub(super) fn named(mut self, name: u64) -> Self {
+        self.waiter.ticket = name;
+        self
+    }
+
+    pub fn same_channel(&self, other: &Self) -> bool {
+        core::ptr::eq::<Channel<T, R>>(&**self, &**other) && self.name() == other.name()
+    }
+
     /// A handle, and the wait of its `Stream`.
     #[inline]
     pub fn resume(&mut self) -> (RecvHandle<'_, T, R>, &mut Waiter) {
@@ -201,7 +223,7 @@ impl<T> Clone for Receiver<T, Many> {
     fn clone(&self) -> Self {
         let channel = self.channel.clone();
         channel.state.receiver_count.fetch_add(1, Relaxed);
-        Self::new(channel)
+        Self::new(channel).named(self.name())
     }
 }
 

@@ -12,6 +12,7 @@ use crate::channel::rendezvous::Lobby;
 use crate::mpmc::position::{Many, One, Position};
 use crate::primitive::Ordering::Relaxed;
 use crate::primitive::Shared;
+use crate::primitive::atomic::AtomicUsize;
 
 impl<'a> Flavor<'a> {
     /// A rendezvous, or with no lobby a queue that stays empty and open. It is out of line so that
@@ -47,9 +48,16 @@ const fn is_alike<T>() -> bool {
     matches!(queue, Queue::Zero(None))
 }
 
+#[cfg(not(slipring_loom))]
+static NAMES: AtomicUsize = AtomicUsize::new(0);
+#[cfg(slipring_loom)]
+loom::lazy_static!(static ref NAMES: AtomicUsize = AtomicUsize::new(0););
+
 fn join<T, R: Receivers>(channel: Shared<Channel<T, R>>) -> Receiver<T, R> {
     channel.state.receiver_count.fetch_add(1, Relaxed);
-    Receiver::new(channel)
+    // Relaxed: each need only get a number of its own.
+    let name = NAMES.fetch_add(1, Relaxed);
+    Receiver::new(channel).named(name as u64)
 }
 
 macro_rules! never {

@@ -33,7 +33,7 @@ pub(super) struct Count<'a> {
 }
 
 impl Permits {
-    #[inline(never)]
+    #[inline]
     pub(super) fn lock(&self) -> Count<'_> {
         Count {
             count: self.count.lock(),
@@ -47,20 +47,24 @@ impl Permits {
 }
 
 impl Count<'_> {
+    #[inline]
     pub(super) fn any(&self) -> bool {
         *self.count > 0
     }
 
     /// Whether the queue is open, and pushes to a bounded one are made only under this lock.
+    #[inline]
     pub(super) fn guards(&self, tail: &Position) -> bool {
         self.any() && tail.load() & CLOSED == 0
     }
 
     /// What the permits leave of `vacant` slots.
+    #[inline]
     pub(super) fn left_of(&self, vacant: usize) -> usize {
         vacant.saturating_sub(*self.count)
     }
 
+    #[inline]
     fn set(&mut self, count: usize) {
         if count != *self.count {
             *self.count = count;
@@ -85,6 +89,7 @@ impl Count<'_> {
     }
 
     /// Takes away `count` permits, or all if there are fewer, and unlocks.
+    #[inline]
     pub(super) fn release(mut self, tail: &Position, count: usize) -> Released {
         self.set(self.count.saturating_sub(count));
         if *self.count == 0 && tail.clear(RESERVED) & CLOSED != 0 {

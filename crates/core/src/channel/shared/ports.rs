@@ -9,7 +9,6 @@ use crate::mpmc::laps::between;
 use crate::mpmc::position::{CLOSED, FLAGS, Position, RESERVED, STEP};
 use crate::mpmc::queue::{SharedQueue, Status, order_failures};
 use crate::primitive::Backoff;
-use crate::primitive::Ordering::Acquire;
 use crate::unwind::{Defer, finish};
 
 /// How many permits an unbounded channel gives out. Half are kept for those who want one at a time.
@@ -143,17 +142,13 @@ impl<'a, R: Receivers> View<'a, R> {
         self.close();
     }
 
-    /// Has `pop_and_drop` take each queued message, if the last receiver has gone. That is given the
+    /// Has `pop_and_drop` take each queued message, once the last receiver has gone. That is given the
     /// permits' lock, unlocks before the drop, and returns whether it has found a message.
     ///
     /// It waits for the sends in flight, and drops those too. A permit's send may come later, and
     /// calls this again. Its lock is the one here, so one of the two sees the other.
     #[inline(never)]
-    pub(super) fn drain_if_deserted(&self, pop_and_drop: &dyn Fn(Count<'_>) -> bool) {
-        // Acquire: pairs with the release in the receivers' drop, so their last pop is seen.
-        if self.state.receiver_count.load(Acquire) > 0 {
-            return;
-        }
+    pub(super) fn drain(&self, pop_and_drop: &dyn Fn(Count<'_>) -> bool) {
         if let Flavor::Zero(lobby) = self.flavor {
             return lobby.desert();
         }
@@ -209,14 +204,19 @@ impl<'a, R: Receivers> View<'a, R> {
     ///
     /// While permits hold the room, both sides may sleep. Now they may not, as any waiter that has
     /// just been woken may be abandoned. So this wakes all of the smaller side, who then keep watch.
+    #[inline]
     pub(super) fn wake_a_side(&self) {
+        if self.state.senders.is_waiting() && self.state.users == Users::Tasks {
+            self.wake_the_smaller_side();
+        }
+    }
+
+    #[inline(never)]
+    fn wake_the_smaller_side(&self) {
         let (senders, receivers) = (&self.state.senders, self.state.receivers());
         let Flavor::Queue { tail, .. } = self.flavor else {
             return;
         };
-        if self.state.users != Users::Tasks || !senders.is_waiting() {
-            return;
-        }
         // Either this sees a receiver that goes to sleep, or that one sees the senders and the room.
         tail.load_latest();
         match receivers.count() {

@@ -44,7 +44,7 @@ impl<T, R: Receivers> RecvHandle<'_, T, R> {
     fn take_after(self, snag: Snag) -> Option<T> {
         match &self.0.queue {
             Queue::Ring(ring) => snag.recover(ring.head()),
-            Queue::Nodes(_) => {}
+            Queue::Nodes(nodes) => snag.recover(nodes.head()),
             Queue::Zero(_) => return self.inbox()?.take(),
         }
         // SAFETY: a sole receiver is borrowed exclusively.
@@ -86,19 +86,27 @@ impl<'a, T, R: Receivers> End for RecvHandle<'a, T, R> {
 impl<T, R: Receivers> Receives for RecvHandle<'_, T, R> {
     #[inline(always)]
     fn take(&mut self) -> Option<T> {
-        let mut snag = Snag::Unusual;
-        if let Queue::Ring(ring) = &self.0.queue {
-            let mut message = None;
-            match ring.take_at_once(&mut message) {
-                Ok(()) => {
-                    self.notify_senders(1);
-                    return message;
-                }
-                Err(Snag::NotReady) => return None,
-                Err(other) => snag = other,
+        let mut message = None;
+        let taken = match &self.0.queue {
+            Queue::Ring(ring) => ring
+                .take_at_once(&mut message)
+                .map(|()| self.notify_senders(1)),
+            Queue::Nodes(nodes) => {
+                // SAFETY: a sole receiver is borrowed exclusively.
+                let taken = unsafe { nodes.take_at_once::<R>(&mut message) };
+                taken.map(|()| self.note_room(1))
             }
+            Queue::Zero(_) => Err(Snag::Unusual),
+        };
+        match taken {
+            Ok(()) | Err(Snag::NotReady) => message,
+            Err(snag) => Self(self.0).take_after(snag),
         }
-        Self(self.0).take_after(snag)
+    }
+
+    #[inline]
+    fn take_again(&mut self) -> Option<T> {
+        Self(self.0).take_after(Snag::Unusual)
     }
 
     #[inline]

@@ -89,7 +89,10 @@ impl<T, R: Receivers> Channel<T, R> {
                 snag.recover(ring.tail());
                 ring.offer(slot)
             }
-            Queue::Nodes(nodes) => nodes.offer(slot, Gate::of_channel(self.state.capacity)),
+            Queue::Nodes(nodes) => {
+                snag.recover(nodes.tail());
+                nodes.offer(slot, Gate::of_channel(self.state.capacity))
+            }
             Queue::Zero(_) => false,
         };
         let sent = pushed || (self.is_reserved() && self.offer_beside_permits(slot));
@@ -143,17 +146,21 @@ impl<T, R: Receivers, W: Wanted> Sends for SendHandle<'_, T, R, W> {
     #[inline(always)]
     fn offer(&mut self, slot: &mut Option<T>) -> bool {
         let channel = self.channel;
-        let snag = match &channel.queue {
-            Queue::Ring(ring) => match ring.offer_at_once(slot) {
-                Ok(()) => {
-                    channel.state.receivers().notify(1);
-                    return true;
-                }
-                Err(snag) => snag,
-            },
-            _ => Snag::Unusual,
+        let offered = match &channel.queue {
+            Queue::Ring(ring) => ring.offer_at_once(slot),
+            Queue::Nodes(nodes) if channel.state.capacity.is_none() => nodes.offer_at_once(slot),
+            _ => Err(Snag::Unusual),
         };
-        channel.offer_after(snag, slot)
+        if let Err(snag) = offered {
+            return channel.offer_after(snag, slot);
+        }
+        channel.state.receivers().notify(1);
+        true
+    }
+
+    #[inline]
+    fn offer_again(&mut self, slot: &mut Option<T>) -> bool {
+        self.channel.offer_after(Snag::Unusual, slot)
     }
 
     fn offer_many(&mut self, messages: &mut Batch<'_, T>) -> usize {

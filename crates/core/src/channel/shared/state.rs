@@ -14,7 +14,7 @@ use crate::mpmc::laps::lap_of;
 use crate::mpmc::nodes::Nodes;
 use crate::mpmc::position::{Many, One, Owners};
 use crate::mpmc::queue::SharedQueue;
-use crate::primitive::Ordering::Relaxed;
+use crate::primitive::Ordering::{Acquire, Relaxed};
 use crate::primitive::atomic::AtomicUsize;
 use crate::primitive::{Contents, Shared};
 
@@ -208,14 +208,19 @@ impl<T, R: Receivers> Channel<T, R> {
     }
 
     /// Drops the queued messages if the last receiver has gone, and so has closed the channel.
+    #[inline]
     pub(super) fn drain_if_deserted(&self) {
+        // Acquire: pairs with the release in the receivers' drop, so their last pop is seen.
+        if self.state.receiver_count.load(Acquire) > 0 {
+            return;
+        }
         // SAFETY: it is called only once no receiver is left, by one thread at a time.
         let pop_and_drop = |permits: Count<'_>| unsafe {
             let message = self.take_quietly();
             drop(permits);
             message.is_some()
         };
-        self.view().drain_if_deserted(&pop_and_drop);
+        self.view().drain(&pop_and_drop);
     }
 
     /// Attempts to pop, and wakes nobody.

@@ -20,7 +20,8 @@ impl Default for Choice {
 impl Choice {
     /// The thread must have learnt the outcome of the last time that it was open.
     pub fn open(&self) {
-        self.0.store(true, Relaxed);
+        // A store would do, but loom does not order one against the swaps of `make`.
+        self.0.swap(true, Relaxed);
     }
 
     /// Makes the choice, and returns whether it was still open.
