@@ -33,7 +33,7 @@ pub(super) struct Count<'a> {
 }
 
 impl Permits {
-    #[inline]
+    #[inline(never)]
     pub(super) fn lock(&self) -> Count<'_> {
         Count {
             count: self.count.lock(),

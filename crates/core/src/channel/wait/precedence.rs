@@ -44,8 +44,9 @@ impl Precedence {
         }
         self.ticket.store(ticket, Relaxed);
         self.task.store(task_of(waker), Relaxed);
-        self.turns.store(1 << waiter.losses, Relaxed);
-        waiter.losses = (waiter.losses + 1).min(MOST_TURNS.ilog2() as u8);
+        // The attempt that spends the last turn goes on, so the first loss gives two.
+        self.turns.store(2 << waiter.losses, Relaxed);
+        waiter.losses = (waiter.losses + 1).min(MOST_TURNS.ilog2() as u8 - 1);
     }
 
     /// Whether an older waiter of another task has it. One of the same task cannot run meanwhile.
