@@ -163,6 +163,44 @@ fn steady_traffic_stops_allocating() {
     });
 }
 
+/// Fills each unbounded queue to 1,023 and empties it, again and again, with `lull` single messages
+/// between. The channels have the same storage.
+fn assert_peaks_stop_allocating<const BYTES: usize>(laps: usize, lull: usize) {
+    let check = |push: &mut dyn FnMut([u8; BYTES]), pop: &mut dyn FnMut() -> bool| {
+        let mut calls_in_laps = || {
+            let before = calls();
+            for _ in 0..laps {
+                (0..1023).for_each(|_| push([0; BYTES]));
+                (0..1023).for_each(|_| assert!(pop()));
+                for _ in 0..lull {
+                    push([0; BYTES]);
+                    assert!(pop());
+                }
+            }
+            calls() - before
+        };
+        calls_in_laps();
+        assert_eq!(calls_in_laps(), 0, "with messages of {BYTES} bytes");
+    };
+    let queue = slipring_core::mpmc::UnboundedQueue::new();
+    check(&mut |value| queue.push(value), &mut || {
+        queue.pop().is_some()
+    });
+    let (mut tx, mut rx) = slipring_core::spsc::unbounded();
+    check(&mut |value| tx.push(value), &mut || rx.pop().is_some());
+}
+
+#[test]
+fn steady_traffic_of_128_byte_messages_stops_allocating() {
+    // Enough laps for a peak to start at the worst place in a node.
+    assert_peaks_stop_allocating::<128>(64, 2);
+}
+
+#[test]
+fn peaks_of_24_byte_messages_stop_allocating_despite_long_lulls() {
+    assert_peaks_stop_allocating::<24>(4, 12_000);
+}
+
 #[test]
 fn small_bounded_channel_is_one_allocation() {
     fn check<E>(bounded: impl Fn(usize) -> E) {
