@@ -20,7 +20,7 @@
 //!
 //! # Which channel
 //!
-//! Take the narrowest that fits, since it is the fastest.
+//! Take the module with the fewest senders and receivers that fits, since it is the fastest.
 //!
 //! | For | Module | In the place of |
 //! | --- | --- | --- |
@@ -36,10 +36,13 @@
 //! plain call, take [`mpsc::unbounded_channel`]. Receivers are `Stream`s, and senders become `Sink`s.
 //! A thread can use either end, through `send_blocking`, `recv_blocking` or `into_sync`.
 //!
+//! `mpsc` and `mpmc` also have `growable(n)`. It limits the queued messages as `bounded(n)` does, but
+//! allocates only as it fills.
+//!
 //! # Disconnection
 //!
-//! A channel is *disconnected* once it is closed, or one side has no ends left. Receivers still get
-//! every message that was sent before. When the last receiver drops, those messages are dropped.
+//! A channel is *disconnected* once it is closed, or has no sender or no receiver left. Receivers
+//! still get every message that was sent before. When the last receiver drops, those messages are dropped.
 //!
 //! # Capacity 0
 //!

@@ -6,7 +6,7 @@
 //! | [`mpsc`] | many | one | bounded, unbounded |
 //! | [`mpmc`] | many | many | bounded, unbounded, static |
 //!
-//! Take the narrowest that fits, since it is the fastest. Only a bounded or static [`spsc`] queue is
+//! Take the first module that fits, since it is the fastest. Only a bounded or static [`spsc`] queue is
 //! wait-free, and so fit for an audio callback. An interrupt handler may also use the `try_` methods
 //! of a bounded [`mpmc`] queue.
 //!

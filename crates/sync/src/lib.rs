@@ -12,7 +12,7 @@
 //!
 //! # Which channel
 //!
-//! Take the narrowest that fits, since it is the fastest.
+//! Take the module with the fewest senders and receivers that fits, since it is the fastest.
 //!
 //! | For | Module | In the place of |
 //! | --- | --- | --- |
@@ -27,10 +27,13 @@
 //! `unbounded()`, whose memory follows its backlog. To wait on several channels, or on a [`timer`],
 //! use [`select!`], [`Select`] or [`ReadySet`]. To talk to a task, use `slipring-async`, whose ends can block too.
 //!
+//! `mpsc` and `mpmc` also have `growable(n)`. It limits the queued messages as `bounded(n)` does, but
+//! allocates only as it fills.
+//!
 //! # Disconnection
 //!
-//! A channel is *disconnected* once it is closed, or one side has no ends left. Receivers still get
-//! every message that was sent before. When the last receiver drops, those messages are dropped.
+//! A channel is *disconnected* once it is closed, or has no sender or no receiver left. Receivers
+//! still get every message that was sent before. When the last receiver drops, those messages are dropped.
 //!
 //! # Capacity 0
 //!
