@@ -1,8 +1,13 @@
 //! States that the public API cannot hold still.
 
+use super::side::START;
 use super::*;
+use crate::mpmc::position::CLOSED;
+use crate::mpmc::position::Many;
 use crate::mpmc::position::One;
 use crate::mpmc::{position::RESERVED, waits_for};
+use crate::primitive::Batch;
+use alloc::vec::Vec;
 use std::sync::Arc;
 
 #[test]
