@@ -261,16 +261,4 @@ macro_rules! ends {
     };
 }
 
-/// What an end needs to be cloned.
-macro_rules! shared_end {
-    ($End:ident, $Core:ty) => {
-        impl<T> $End<T> {
-            #[inline]
-            fn sibling(&self, end: $Core) -> Self {
-                Self::__from_core(end)
-            }
-        }
-    };
-}
-
-pub(crate) use {ends, shared_end};
+pub(crate) use ends;

@@ -29,10 +29,24 @@ macro_rules! open {
 }
 
 crate::ends::ends!(mpmc, &Self, &Self);
-crate::ends::shared_end!(Sender, CoreSender<T>);
-crate::ends::shared_end!(Receiver, CoreReceiver<T>);
 crate::permit::shared_permits!();
 crate::poll_sender::poll_sender!();
 crate::sink::shared_sink!();
 slipring_core::__many_senders!(topology::WeakSender<T, Many>);
 slipring_core::__many_receivers!();
+
+impl<T> Sender<T> {
+    /// Wraps a clone of the core end.
+    #[inline]
+    fn sibling(&self, end: CoreSender<T>) -> Self {
+        Self::__from_core(end)
+    }
+}
+
+impl<T> Receiver<T> {
+    /// Wraps a clone of the core end.
+    #[inline]
+    fn sibling(&self, end: CoreReceiver<T>) -> Self {
+        Self::__from_core(end)
+    }
+}

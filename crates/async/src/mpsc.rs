@@ -45,9 +45,31 @@ macro_rules! open {
 }
 
 crate::ends::ends!(mpsc, &Self, &mut Self);
-crate::ends::shared_end!(Sender, CoreSender<T>);
 crate::permit::shared_permits!();
 crate::poll_sender::poll_sender!();
 crate::sink::shared_sink!();
 slipring_core::__many_senders!(topology::WeakSender<T, One>);
-slipring_core::__one_receiver!();
+
+impl<T> Sender<T> {
+    /// Wraps a clone of the core end.
+    #[inline]
+    fn sibling(&self, end: CoreSender<T>) -> Self {
+        Self::__from_core(end)
+    }
+}
+
+impl<T> Receiver<T> {
+    /// The oldest message, which stays in the channel. It does not wait for one.
+    ///
+    /// At capacity 0 it sees only a message that has been handed over already.
+    ///
+    /// ```
+    /// let (sender, mut receiver) = slipring_async::mpsc::bounded(4);
+    /// sender.try_send('a').unwrap();
+    /// assert_eq!(receiver.peek(), Some(&'a'));
+    /// assert_eq!(receiver.try_recv(), Ok('a'));
+    /// ```
+    pub fn peek(&mut self) -> Option<&T> {
+        self.end.peek()
+    }
+}

@@ -32,4 +32,19 @@ macro_rules! open {
 }
 
 crate::ends::ends!(spsc, &mut Self, &mut Self);
-slipring_core::__one_receiver!();
+
+impl<T> Receiver<T> {
+    /// The oldest message, which stays in the channel. It does not wait for one.
+    ///
+    /// At capacity 0 it sees only a message that has been handed over already.
+    ///
+    /// ```
+    /// let (mut sender, mut receiver) = slipring_async::spsc::bounded(4);
+    /// sender.try_send('a').unwrap();
+    /// assert_eq!(receiver.peek(), Some(&'a'));
+    /// assert_eq!(receiver.try_recv(), Ok('a'));
+    /// ```
+    pub fn peek(&mut self) -> Option<&T> {
+        self.end.peek()
+    }
+}

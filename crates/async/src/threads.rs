@@ -3,8 +3,39 @@
 /// Gives a `Sender` and a `Receiver` their blocking calls. The last arguments are how each is borrowed.
 macro_rules! blocking_calls {
     ($topology:ident, $SenderRef:ty, $ReceiverRef:ty) => {
-        crate::threads::into_sync!($topology, Sender, "sender");
-        crate::threads::into_sync!($topology, Receiver, "receiver");
+        impl<T> Sender<T> {
+            /// Turns this into a blocking end of the same channel, which has timeouts and can be
+            /// an arm of a `select!`.
+            ///
+            /// ```
+            #[doc = open!("bounded(1)")]
+            /// let mut sender = sender.into_sync();
+            /// sender.try_send('a').unwrap();
+            /// assert_eq!(receiver.try_recv(), Ok('a'));
+            /// ```
+            #[doc(alias = "to_sync")]
+            pub fn into_sync(mut self) -> slipring_sync::$topology::Sender<T> {
+                self.end.stop_waiting();
+                slipring_sync::$topology::Sender::__from_core(self.end)
+            }
+        }
+
+        impl<T> Receiver<T> {
+            /// Turns this into a blocking end of the same channel, which has timeouts and can be
+            /// an arm of a `select!`.
+            ///
+            /// ```
+            #[doc = open!("bounded(1)")]
+            /// let mut receiver = receiver.into_sync();
+            /// sender.try_send('a').unwrap();
+            /// assert_eq!(receiver.try_recv(), Ok('a'));
+            /// ```
+            #[doc(alias = "to_sync")]
+            pub fn into_sync(mut self) -> slipring_sync::$topology::Receiver<T> {
+                self.end.stop_waiting();
+                slipring_sync::$topology::Receiver::__from_core(self.end)
+            }
+        }
 
         impl<T> Sender<T> {
             /// Sends a message, and blocks the thread while it waits.
@@ -76,25 +107,4 @@ macro_rules! blocking_calls {
     };
 }
 
-macro_rules! into_sync {
-    ($topology:ident, $End:ident, $end:literal) => {
-        impl<T> $End<T> {
-            /// Turns this into a blocking end of the same channel, which has timeouts and can be
-            /// an arm of a `select!`.
-            ///
-            /// ```
-            #[doc = open!("bounded(1)")]
-            #[doc = concat!("let mut ", $end, " = ", $end, ".into_sync();")]
-            /// sender.try_send('a').unwrap();
-            /// assert_eq!(receiver.try_recv(), Ok('a'));
-            /// ```
-            #[doc(alias = "to_sync")]
-            pub fn into_sync(mut self) -> slipring_sync::$topology::$End<T> {
-                self.end.stop_waiting();
-                slipring_sync::$topology::$End::__from_core(self.end)
-            }
-        }
-    };
-}
-
-pub(crate) use {blocking_calls, into_sync};
+pub(crate) use blocking_calls;

@@ -4,7 +4,7 @@
 macro_rules! ends {
     ($SenderRef:ty, $ReceiverRef:ty) => {
         use crate::Wait;
-        use crate::select::{Outcome, RecvArm, SendArm, Sending, sealed};
+        use crate::select::{Order, Outcome, RecvArm, SendArm, Sending, sealed};
         use crate::wait::Limit;
         use slipring_core::channel::Users;
         use slipring_core::channel::wait::Role;
@@ -205,9 +205,29 @@ macro_rules! ends {
             "receiver",
             "The end that receives."
         );
-        crate::ends::send_end!(&mut Sender<T>);
-        crate::ends::recv_end!(&mut Receiver<T>);
         crate::iter::iterators!($ReceiverRef);
+
+        impl<T> sealed::Sends<T> for &mut Sender<T> {
+            fn arm(self) -> impl Outcome<Output = impl Sending<T>> {
+                self.__select_on_slipring_sender()
+            }
+
+            #[inline]
+            fn may_be_ready(&mut self, order: Order) -> bool {
+                order.finds_ready(&slipring_core::channel::End::port(&self.end.handle()))
+            }
+        }
+
+        impl<T> sealed::Receives<T> for &mut Receiver<T> {
+            fn arm(self) -> impl Outcome<Output = Result<T, RecvError>> {
+                self.__select_on_slipring_receiver()
+            }
+
+            #[inline]
+            fn may_be_ready(&mut self, order: Order) -> bool {
+                order.finds_ready(&slipring_core::channel::End::port(&self.end.handle()))
+            }
+        }
     };
 }
 
@@ -248,51 +268,6 @@ macro_rules! end {
     };
 }
 
-/// What an end needs to be cloned.
-macro_rules! shared_end {
-    ($End:ident, $Core:ty) => {
-        impl<T> $End<T> {
-            #[inline]
-            fn sibling(&self, end: $Core) -> Self {
-                let wait = self.wait;
-                Self { end, wait }
-            }
-        }
-    };
-}
-
-/// Lets `Select::send` take this borrow of a sender.
-macro_rules! send_end {
-    ($Borrow:ty) => {
-        impl<T> sealed::Sends<T> for $Borrow {
-            fn arm(self) -> impl Outcome<Output = impl Sending<T>> {
-                self.__select_on_slipring_sender()
-            }
-
-            #[inline]
-            fn may_be_ready(&mut self, order: crate::select::Order) -> bool {
-                order.finds_ready(&slipring_core::channel::End::port(&self.end.handle()))
-            }
-        }
-    };
-}
-
-/// Lets `Select::recv` take this borrow of a receiver.
-macro_rules! recv_end {
-    ($Borrow:ty) => {
-        impl<T> sealed::Receives<T> for $Borrow {
-            fn arm(self) -> impl Outcome<Output = Result<T, RecvError>> {
-                self.__select_on_slipring_receiver()
-            }
-
-            #[inline]
-            fn may_be_ready(&mut self, order: crate::select::Order) -> bool {
-                order.finds_ready(&slipring_core::channel::End::port(&self.end.handle()))
-            }
-        }
-    };
-}
-
 /// Lets a `ReadySet` take a shared end.
 macro_rules! ready_end {
     ($End:ident, $Trait:ident, $Port:ident) => {
@@ -310,4 +285,4 @@ macro_rules! ready_end {
     };
 }
 
-pub(crate) use {end, ends, ready_end, recv_end, send_end, shared_end};
+pub(crate) use {end, ends, ready_end};

@@ -24,8 +24,35 @@ macro_rules! iterators {
         #[must_use = "iterators receive nothing until they are used"]
         pub struct IntoIter<T>(Receiver<T>);
 
-        crate::iter::iterator!(Iter<'_, T>, "Iter");
-        crate::iter::iterator!(IntoIter<T>, "IntoIter");
+        impl<T> Iterator for Iter<'_, T> {
+            type Item = T;
+
+            #[inline]
+            fn next(&mut self) -> Option<T> {
+                self.0.recv().ok()
+            }
+        }
+
+        impl<T> std::fmt::Debug for Iter<'_, T> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_tuple("Iter").field(&self.0).finish()
+            }
+        }
+
+        impl<T> Iterator for IntoIter<T> {
+            type Item = T;
+
+            #[inline]
+            fn next(&mut self) -> Option<T> {
+                self.0.recv().ok()
+            }
+        }
+
+        impl<T> std::fmt::Debug for IntoIter<T> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_tuple("IntoIter").field(&self.0).finish()
+            }
+        }
 
         impl<T> std::iter::FusedIterator for Iter<'_, T> {}
         impl<T> std::iter::FusedIterator for IntoIter<T> {}
@@ -50,23 +77,4 @@ macro_rules! iterators {
     };
 }
 
-macro_rules! iterator {
-    ($Iter:ty, $name:literal) => {
-        impl<T> Iterator for $Iter {
-            type Item = T;
-
-            #[inline]
-            fn next(&mut self) -> Option<T> {
-                self.0.recv().ok()
-            }
-        }
-
-        impl<T> std::fmt::Debug for $Iter {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.debug_tuple($name).field(&self.0).finish()
-            }
-        }
-    };
-}
-
-pub(crate) use {iterator, iterators};
+pub(crate) use iterators;

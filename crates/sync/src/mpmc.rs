@@ -30,11 +30,47 @@ macro_rules! open {
 }
 
 crate::ends::ends!(&Self, &Self);
-crate::ends::shared_end!(Sender, CoreSender<T>);
-crate::ends::send_end!(&Sender<T>);
-crate::ends::shared_end!(Receiver, CoreReceiver<T>);
-crate::ends::recv_end!(&Receiver<T>);
 crate::ends::ready_end!(Sender, Sends, MpmcSender);
 crate::ends::ready_end!(Receiver, Receives, MpmcReceiver);
 slipring_core::__many_senders!(topology::WeakSender<T, Many>);
 slipring_core::__many_receivers!();
+
+impl<T> Sender<T> {
+    /// Wraps a clone of the core end, which is to wait as this one does.
+    #[inline]
+    fn sibling(&self, end: CoreSender<T>) -> Self {
+        let wait = self.wait;
+        Self { end, wait }
+    }
+}
+
+impl<T> Receiver<T> {
+    /// Wraps a clone of the core end, which is to wait as this one does.
+    #[inline]
+    fn sibling(&self, end: CoreReceiver<T>) -> Self {
+        let wait = self.wait;
+        Self { end, wait }
+    }
+}
+
+impl<T> sealed::Sends<T> for &Sender<T> {
+    fn arm(self) -> impl Outcome<Output = impl Sending<T>> {
+        self.__select_on_slipring_sender()
+    }
+
+    #[inline]
+    fn may_be_ready(&mut self, order: Order) -> bool {
+        order.finds_ready(&slipring_core::channel::End::port(&self.end.handle()))
+    }
+}
+
+impl<T> sealed::Receives<T> for &Receiver<T> {
+    fn arm(self) -> impl Outcome<Output = Result<T, RecvError>> {
+        self.__select_on_slipring_receiver()
+    }
+
+    #[inline]
+    fn may_be_ready(&mut self, order: Order) -> bool {
+        order.finds_ready(&slipring_core::channel::End::port(&self.end.handle()))
+    }
+}

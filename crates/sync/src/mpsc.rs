@@ -33,8 +33,41 @@ macro_rules! open {
 }
 
 crate::ends::ends!(&Self, &mut Self);
-crate::ends::shared_end!(Sender, CoreSender<T>);
-crate::ends::send_end!(&Sender<T>);
 crate::ends::ready_end!(Sender, Sends, MpscSender);
 slipring_core::__many_senders!(topology::WeakSender<T, One>);
-slipring_core::__one_receiver!();
+
+impl<T> Sender<T> {
+    /// Wraps a clone of the core end, which is to wait as this one does.
+    #[inline]
+    fn sibling(&self, end: CoreSender<T>) -> Self {
+        let wait = self.wait;
+        Self { end, wait }
+    }
+}
+
+impl<T> Receiver<T> {
+    /// The oldest message, which stays in the channel. It does not wait for one.
+    ///
+    /// At capacity 0 it sees only a message that has been handed over already.
+    ///
+    /// ```
+    /// let (sender, mut receiver) = slipring_sync::mpsc::bounded(4);
+    /// sender.try_send('a').unwrap();
+    /// assert_eq!(receiver.peek(), Some(&'a'));
+    /// assert_eq!(receiver.try_recv(), Ok('a'));
+    /// ```
+    pub fn peek(&mut self) -> Option<&T> {
+        self.end.peek()
+    }
+}
+
+impl<T> sealed::Sends<T> for &Sender<T> {
+    fn arm(self) -> impl Outcome<Output = impl Sending<T>> {
+        self.__select_on_slipring_sender()
+    }
+
+    #[inline]
+    fn may_be_ready(&mut self, order: Order) -> bool {
+        order.finds_ready(&slipring_core::channel::End::port(&self.end.handle()))
+    }
+}

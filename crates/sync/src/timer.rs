@@ -285,21 +285,25 @@ impl fmt::Debug for Schedule {
     }
 }
 
-macro_rules! recv_end {
-    ($($Borrow:ty),*) => {$(
-        impl sealed::Receives<Instant> for $Borrow {
-            fn arm(self) -> impl Outcome<Output = Result<Instant, RecvError>> {
-                TimerArm(self, None)
-            }
+impl sealed::Receives<Instant> for &Timer {
+    fn arm(self) -> impl Outcome<Output = Result<Instant, RecvError>> {
+        TimerArm(self, None)
+    }
 
-            fn may_be_ready(&mut self, _: Order) -> bool {
-                self.is_due()
-            }
-        }
-    )*};
+    fn may_be_ready(&mut self, _: Order) -> bool {
+        self.is_due()
+    }
 }
 
-recv_end!(&Timer, &mut Timer);
+impl sealed::Receives<Instant> for &mut Timer {
+    fn arm(self) -> impl Outcome<Output = Result<Instant, RecvError>> {
+        TimerArm(self, None)
+    }
+
+    fn may_be_ready(&mut self, _: Order) -> bool {
+        self.is_due()
+    }
+}
 
 impl sources::sealed::Receives for Timer {
     fn source(&self) -> Source<'_> {

@@ -100,32 +100,74 @@ plain_error!(RecvTimeoutError {
     Disconnected => "the channel is empty and disconnected",
 });
 
-/// Gives an error a test for each of its two variants, and a conversion to the second.
-macro_rules! conveniences {
-    ($($Error:ident $(<$T:ident>)?: $is:ident, $Variant:ident, from $Source:pat => $From:ty $(, $message:ident)?;)*) => {$(
-        impl $(<$T>)? $Error $(<$T>)? {
-            #[doc = concat!("Whether this is [`Self::", stringify!($Variant), "`].")]
-            pub fn $is(&self) -> bool {
-                !self.is_disconnected()
-            }
+impl<T> TrySendError<T> {
+    /// Whether this is [`Self::Full`].
+    pub fn is_full(&self) -> bool {
+        matches!(self, Self::Full(_))
+    }
 
-            /// Whether this is [`Self::Disconnected`].
-            pub fn is_disconnected(&self) -> bool {
-                matches!(self, Self::Disconnected { .. })
-            }
-        }
-
-        impl $(<$T>)? From<$From> for $Error $(<$T>)? {
-            fn from($Source: $From) -> Self {
-                Self::Disconnected $(($message))?
-            }
-        }
-    )*};
+    /// Whether this is [`Self::Disconnected`].
+    pub fn is_disconnected(&self) -> bool {
+        matches!(self, Self::Disconnected(_))
+    }
 }
 
-conveniences! {
-    TrySendError<T>: is_full, Full, from SendError(message) => SendError<T>, message;
-    SendTimeoutError<T>: is_timeout, Timeout, from SendError(message) => SendError<T>, message;
-    TryRecvError: is_empty, Empty, from RecvError => RecvError;
-    RecvTimeoutError: is_timeout, Timeout, from RecvError => RecvError;
+impl<T> From<SendError<T>> for TrySendError<T> {
+    fn from(SendError(message): SendError<T>) -> Self {
+        Self::Disconnected(message)
+    }
+}
+
+impl<T> SendTimeoutError<T> {
+    /// Whether this is [`Self::Timeout`].
+    pub fn is_timeout(&self) -> bool {
+        matches!(self, Self::Timeout(_))
+    }
+
+    /// Whether this is [`Self::Disconnected`].
+    pub fn is_disconnected(&self) -> bool {
+        matches!(self, Self::Disconnected(_))
+    }
+}
+
+impl<T> From<SendError<T>> for SendTimeoutError<T> {
+    fn from(SendError(message): SendError<T>) -> Self {
+        Self::Disconnected(message)
+    }
+}
+
+impl TryRecvError {
+    /// Whether this is [`Self::Empty`].
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Empty)
+    }
+
+    /// Whether this is [`Self::Disconnected`].
+    pub fn is_disconnected(&self) -> bool {
+        matches!(self, Self::Disconnected)
+    }
+}
+
+impl From<RecvError> for TryRecvError {
+    fn from(_: RecvError) -> Self {
+        Self::Disconnected
+    }
+}
+
+impl RecvTimeoutError {
+    /// Whether this is [`Self::Timeout`].
+    pub fn is_timeout(&self) -> bool {
+        matches!(self, Self::Timeout)
+    }
+
+    /// Whether this is [`Self::Disconnected`].
+    pub fn is_disconnected(&self) -> bool {
+        matches!(self, Self::Disconnected)
+    }
+}
+
+impl From<RecvError> for RecvTimeoutError {
+    fn from(_: RecvError) -> Self {
+        Self::Disconnected
+    }
 }

@@ -1,27 +1,4 @@
-//! What depends on whether a channel has one receiver or many.
-
-/// What spsc and mpsc have.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __one_receiver {
-    () => {
-        impl<T> Receiver<T> {
-            /// The oldest message, which stays in the channel. It does not wait for one.
-            ///
-            /// At capacity 0 it sees only a message that has been handed over already.
-            ///
-            /// ```
-            #[doc = open!("bounded(4)")]
-            /// sender.try_send('a').unwrap();
-            /// assert_eq!(receiver.peek(), Some(&'a'));
-            /// assert_eq!(receiver.try_recv(), Ok('a'));
-            /// ```
-            pub fn peek(&mut self) -> Option<&T> {
-                self.end.peek()
-            }
-        }
-    };
-}
+//! What a channel with many receivers has.
 
 /// What mpmc has.
 #[doc(hidden)]
