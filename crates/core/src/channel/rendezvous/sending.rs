@@ -2,7 +2,9 @@
 
 use super::lobby::{Answer, Offer, OfferKind, Place, State};
 use super::parcel::{Letter, Parcel};
-use crate::channel::wait::{Choice, Next, Port, Stalled, Taker, TakerKind, Waiter, Waiters};
+use crate::channel::wait::{
+    Choice, Next, Picked, Port, Stalled, Taker, TakerKind, Waiter, Waiters,
+};
 use crate::mpmc::queue::Status;
 use crate::primitive::Guard;
 use crate::unwind::Defer;
@@ -172,21 +174,21 @@ impl<'a> SendSide<'a> {
         if state.owed > 0 && !self.0.has_taker(&state, None) {
             return Err(Status::Blocked);
         }
-        let thread = self.0.receivers.pick_thread().ok_or(Status::Blocked)?;
-        let Some(Taker {
-            kind: TakerKind::Thread(ticket),
-            waker,
-            ..
-        }) = thread
-        else {
-            state.owed += 1;
-            self.0.lobby.unlock(state);
-            return Ok(Promise::Task);
-        };
-        // The thread sleeps on until the message has been made.
-        (state.answers).insert(ticket, Answer::Promised(Some(waker)));
-        self.0.lobby.unlock(state);
-        Ok(Promise::Thread(ticket))
+        match self.0.receivers.pick_thread() {
+            Picked::Nobody => Err(Status::Blocked),
+            Picked::Task => {
+                state.owed += 1;
+                self.0.lobby.unlock(state);
+                Ok(Promise::Task)
+            }
+            Picked::Thread(ticket, taker) => {
+                // The thread sleeps on until the message has been made.
+                let answer = Answer::Promised(Some(taker.waker));
+                state.answers.insert(ticket, answer);
+                self.0.lobby.unlock(state);
+                Ok(Promise::Thread(ticket))
+            }
+        }
     }
 
     /// Has an arm wait, and notes its ticket. It does not if it could go on at once.
@@ -258,7 +260,7 @@ impl<'a> SendSide<'a> {
                 Self::hand_over(&mut state, parcel, thread_of(&taker));
                 // The arm will not stay to keep watch, so a second task hears of the message.
                 let is_task = taker.as_ref().is_some_and(|it| it.kind == TakerKind::Task);
-                let mut second = is_task.then(|| receivers.pick_task()).flatten();
+                let mut second = if is_task { receivers.pick_task() } else { None };
                 let _second = Defer(|| {
                     if let Some(second) = second.take() {
                         second.waker.wake();

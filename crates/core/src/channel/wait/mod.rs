@@ -26,7 +26,7 @@ mod waiter;
 pub use choice::Choice;
 pub use port::{Demand, Port, Waiters};
 pub use queue::WaitQueue;
-pub(crate) use queue::{Taker, TakerKind};
+pub(crate) use queue::{Picked, Taker, TakerKind};
 pub use rescue::{Stalled, rescue};
 pub use slot::WakerSlot;
 pub use spin::{HAS_CLOCK, SPINS, spin};

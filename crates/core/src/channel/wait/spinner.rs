@@ -26,8 +26,11 @@ impl Seat {
     /// Gives a wake-up to the spinner, and returns whether there was one.
     #[inline]
     pub(super) fn wake(&self) -> bool {
+        if !self.is_taken.load(Relaxed) {
+            return false;
+        }
         // Release: pairs with the acquire in `Spinner::stop`, so the spinner sees the change.
-        self.is_taken.load(Relaxed) && self.is_taken.swap(false, Release)
+        self.is_taken.swap(false, Release)
     }
 }
 

@@ -80,7 +80,11 @@ impl<E> Tickets<E> {
     /// Gives up the memory that a crowd has left behind, for the caller to drop outside the lock.
     #[inline]
     pub(crate) fn shrink(&mut self) -> Option<Self> {
-        (self.entries.is_empty() && self.entries.capacity() > KEPT).then(|| core::mem::take(self))
+        if self.entries.is_empty() && self.entries.capacity() > KEPT {
+            Some(core::mem::take(self))
+        } else {
+            None
+        }
     }
 
     #[inline]
@@ -110,10 +114,11 @@ impl<E> Tickets<E> {
         };
         // Mostly no ticket is missing in between.
         let guess = (len - 1).saturating_sub(age.try_into().unwrap_or(len));
-        match self.entries[guess].0 == ticket {
-            true => Ok(guess),
-            false => (self.entries).binary_search_by_key(&ticket, |&(ticket, _)| ticket),
+        if self.entries[guess].0 == ticket {
+            return Ok(guess);
         }
+        self.entries
+            .binary_search_by_key(&ticket, |&(ticket, _)| ticket)
     }
 
     /// Adds an entry whose ticket is the youngest, into room that [`lock_with_room`] has made.

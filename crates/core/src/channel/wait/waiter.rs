@@ -204,7 +204,11 @@ impl Waiter {
             return stalled.count_look();
         };
         // It must not count as a sleeper, or the other side would keep watch over it in turn.
-        let _entry = self.is_listed().then(|| queue.remove(self));
+        let _entry = if self.is_listed() {
+            queue.remove(self)
+        } else {
+            None
+        };
         self.stage = Stage::Waiting;
         self.looks = self.looks.wrapping_add(1);
         let has_company = stalled.has_other_watcher(waker);

@@ -33,9 +33,10 @@ impl WaitQueue {
         waiter: &mut Waiter,
         waker: Option<&Waker>,
     ) -> bool {
-        let found = match self.was_woken(waiter) {
-            true => None,
-            false => self.find(waiter, waker),
+        let found = if self.was_woken(waiter) {
+            None
+        } else {
+            self.find(waiter, waker)
         };
         if found.is_none() {
             self.note_woken(waiter);

@@ -10,7 +10,7 @@ mod enlisting;
 mod takers;
 mod waking;
 
-pub(crate) use takers::{Taker, TakerKind};
+pub(crate) use takers::{Picked, Taker, TakerKind};
 
 use super::precedence::Precedence;
 use super::rescue::Rescue;

@@ -22,6 +22,15 @@ pub(crate) enum TakerKind {
     Observer,
 }
 
+/// What [`WaitQueue::pick_thread`] has found the oldest receiver to be.
+pub(crate) enum Picked {
+    Nobody,
+    /// A thread, which is taken out and waits for the answer to this ticket.
+    Thread(u64, Taker),
+    /// A task or an observer, which stays listed.
+    Task,
+}
+
 impl WaitQueue {
     /// Whether more than `count` receivers wait that a sender with the choice `own` could meet.
     pub(crate) fn has_more_takers(&self, count: usize, own: Option<&Choice>) -> bool {
@@ -41,12 +50,18 @@ impl WaitQueue {
         self.take_out(guard, ticket, kind)
     }
 
-    /// The same, but a task stays where it is, and gives `Some(None)`.
-    pub(crate) fn pick_thread(&self) -> Option<Option<Taker>> {
+    /// The same, but a task stays where it is.
+    pub(crate) fn pick_thread(&self) -> Picked {
         let mut guard = self.lists.lock();
-        match choose(&mut guard)? {
-            (ticket, kind @ TakerKind::Thread(_)) => Some(self.take_out(guard, ticket, kind)),
-            _ => Some(None),
+        match choose(&mut guard) {
+            None => Picked::Nobody,
+            Some((ticket, kind @ TakerKind::Thread(_))) => {
+                match self.take_out(guard, ticket, kind) {
+                    Some(taker) => Picked::Thread(ticket, taker),
+                    None => Picked::Task,
+                }
+            }
+            Some(_) => Picked::Task,
         }
     }
 

@@ -94,7 +94,10 @@ impl WaitQueue {
     /// Gives a wake-up to the spinner, and returns whether there was one that may have it.
     #[inline]
     fn wake_spinner(&self) -> bool {
-        !self.precedence.is_held() && self.seat.wake()
+        if self.precedence.is_held() {
+            return false;
+        }
+        self.seat.wake()
     }
 
     #[inline]
