@@ -280,9 +280,10 @@ macro_rules! shared_permits {
 
 /// The same refusal, giving back `sender`.
 pub(crate) fn refuse<T, S>(error: crate::TrySendError<T>, sender: S) -> crate::TrySendError<S> {
-    match error.is_full() {
-        true => crate::TrySendError::Full(sender),
-        false => crate::TrySendError::Disconnected(sender),
+    if error.is_full() {
+        crate::TrySendError::Full(sender)
+    } else {
+        crate::TrySendError::Disconnected(sender)
     }
 }
 

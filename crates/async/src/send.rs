@@ -136,7 +136,13 @@ pub(crate) async fn reserve<H: Reserves>(
         held: 0,
     };
     let Waiting { end, waiter } = waiting;
-    let mut attempt = |end: &mut H| end.reserve().then(|| *held = count);
+    let mut attempt = |end: &mut H| {
+        if !end.reserve() {
+            return None;
+        }
+        *held = count;
+        Some(())
+    };
     let reserved = poll_fn(|cx| poll(end, waiter, cx, Cost::Message, &mut attempt)).await;
     *held = 0;
     reserved.ok_or(SendError(()))

@@ -19,9 +19,10 @@ pub enum CapacityError {
 #[cfg(feature = "alloc")]
 #[inline]
 pub(crate) fn nonzero(capacity: usize) -> Result<usize, CapacityError> {
-    (capacity > 0)
-        .then_some(capacity)
-        .ok_or(CapacityError::Zero)
+    if capacity == 0 {
+        return Err(CapacityError::Zero);
+    }
+    Ok(capacity)
 }
 
 /// Unwraps what a constructor made.

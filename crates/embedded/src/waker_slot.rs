@@ -63,13 +63,15 @@ impl WakerSlot {
     }
 
     fn holds(&self, waker: &Waker) -> bool {
-        self.waiting.load(Relaxed)
-            && self.waker.with(|slot| {
-                let held = slot.take();
-                let is_same = held.as_ref().is_some_and(|held| held.will_wake(waker));
-                slot.set(held);
-                is_same
-            })
+        if !self.waiting.load(Relaxed) {
+            return false;
+        }
+        self.waker.with(|slot| {
+            let held = slot.take();
+            let is_same = held.as_ref().is_some_and(|held| held.will_wake(waker));
+            slot.set(held);
+            is_same
+        })
     }
 
     fn register(&self, waker: &Waker) {

@@ -32,7 +32,9 @@ static VTABLE: RawWakerVTable = RawWakerVTable::new(
         let task = Task::at(data);
         task.clones.set(task.clones.get() + 1);
         task.held.set(task.held.get() + 1);
-        task.on_clone.take().into_iter().for_each(|run| run());
+        if let Some(run) = task.on_clone.take() {
+            run();
+        }
         RawWaker::new(data, &VTABLE)
     },
     |data| {
@@ -67,7 +69,9 @@ impl Task {
 
     fn wake(&self) {
         self.wakes.set(self.wakes.get() + 1);
-        self.on_wake.take().into_iter().for_each(|run| run());
+        if let Some(run) = self.on_wake.take() {
+            run();
+        }
     }
 
     fn release(&self) {

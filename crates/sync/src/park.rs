@@ -119,8 +119,12 @@ impl Parker {
     pub(crate) fn with<R>(mut action: impl FnMut(&Self) -> R) -> R {
         thread_local!(static PARKER: Parker = Parker::new());
         // The thread-local is gone if this is called from another one's destructor.
-        let kept = (!cfg!(slipring_loom)).then(|| PARKER.try_with(&mut action).ok());
-        kept.flatten().unwrap_or_else(|| action(&Self::new()))
+        if !cfg!(slipring_loom) {
+            if let Ok(result) = PARKER.try_with(&mut action) {
+                return result;
+            }
+        }
+        action(&Self::new())
     }
 
     /// How often the waker has been woken.

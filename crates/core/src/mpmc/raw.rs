@@ -57,10 +57,12 @@ pub(crate) enum Oldest {
 impl Oldest {
     #[inline]
     pub(super) fn of(filled: bool, exposed: impl FnOnce() -> bool) -> Self {
-        match filled {
-            true => Self::Filled,
-            false if exposed() => Self::Unknown,
-            false => Self::Missing,
+        if filled {
+            Self::Filled
+        } else if exposed() {
+            Self::Unknown
+        } else {
+            Self::Missing
         }
     }
 }

@@ -54,9 +54,14 @@ impl Apart<(Position, Exposed), Position> {
             Side::Push => capacity - between(capacity, lap, head.load(), pos),
             Side::Pop => between(capacity, lap, pos, tail.load()),
         };
-        own.load() != pos
-            || (own.slip.is_due(pos)
-                && (own.slip).step(passed(capacity, lap, pos), capacity, &mut usable))
+        if own.load() != pos {
+            return true;
+        }
+        if !own.slip.is_due(pos) {
+            return false;
+        }
+        own.slip
+            .step(passed(capacity, lap, pos), capacity, &mut usable)
     }
 }
 

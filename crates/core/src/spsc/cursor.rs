@@ -493,10 +493,11 @@ impl<T, K: Track<Item = T>> Reader<K> {
         let mut left = count.min(self.until(self.limit));
         if core::mem::needs_drop::<T>() {
             crate::unwind::finish(|| {
-                left > 0 && {
-                    left -= 1;
-                    self.pop().is_some()
+                if left == 0 {
+                    return false;
                 }
+                left -= 1;
+                self.pop().is_some()
             });
         } else {
             self.transfer(left, |_| ());

@@ -108,12 +108,10 @@ impl<T, R: Receivers> WeakSender<T, R> {
     /// Makes a sender unless the last has gone. The channel may be closed.
     pub fn upgrade(&self) -> Option<Sender<T, R>> {
         // A count that has reached zero stays there: its last sender is closing the channel.
-        let (channel, revive) = (self.0.clone(), |count| (count > 0).then_some(count + 1));
-        (channel
-            .state
-            .sender_count
-            .fetch_update(Relaxed, Relaxed, revive))
-        .ok()?;
+        let channel = self.0.clone();
+        let one_more = |count| (count > 0).then_some(count + 1);
+        let senders = &channel.state.sender_count;
+        senders.fetch_update(Relaxed, Relaxed, one_more).ok()?;
         Some(Sender(channel))
     }
 }

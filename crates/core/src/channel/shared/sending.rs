@@ -83,7 +83,7 @@ impl<T, R: Receivers> Channel<T, R> {
     /// The rest of an attempt. There is one copy of it, however many callers have the first part.
     #[inline(never)]
     fn offer_after(&self, snag: Snag, slot: &mut Option<T>) -> bool {
-        let pushed = match &self.queue {
+        let mut sent = match &self.queue {
             Queue::Ring(_) if snag == Snag::NotReady => false,
             Queue::Ring(ring) => {
                 snag.recover(ring.tail());
@@ -95,7 +95,9 @@ impl<T, R: Receivers> Channel<T, R> {
             }
             Queue::Zero(_) => false,
         };
-        let sent = pushed || (self.is_reserved() && self.offer_beside_permits(slot));
+        if !sent && self.is_reserved() {
+            sent = self.offer_beside_permits(slot);
+        }
         if sent {
             self.state.receivers().notify(1);
         }

@@ -16,7 +16,10 @@ impl<T> Nodes<T> {
         #[inline(never)]
         fn slip(head: &Position, tail: &Position, pos: usize) -> bool {
             let mut look = || tail.load().wrapping_sub(pos) / STEP;
-            head.slip.is_due(pos) && head.slip.step(pos / STEP, usize::MAX, &mut look)
+            if !head.slip.is_due(pos) {
+                return false;
+            }
+            head.slip.step(pos / STEP, usize::MAX, &mut look)
         }
 
         slip(&self.sides.head.position, &self.sides.tail.position, pos)
@@ -111,7 +114,9 @@ impl<T> Nodes<T> {
                     len,
                     first,
                 };
-                (0..len).for_each(|index| row.wait_for(index, READ));
+                for index in 0..len {
+                    row.wait_for(index, READ);
+                }
             }
             self.pool.recycle(spent);
         }

@@ -138,7 +138,9 @@ impl<T> Nodes<T> {
             let cells = (*next).slots.as_slice();
             // A spare that has lain here for a whole wrap-around of the positions would look full.
             if cells[0].stamp.load(Relaxed) & !FLAGS == pos {
-                cells.iter().for_each(|cell| cell.stamp.store(0, Relaxed));
+                for cell in cells {
+                    cell.stamp.store(0, Relaxed);
+                }
             }
             (*self.sides.tail.node.load(Relaxed)).link(next);
             self.sides.tail.turn(next, pos);
@@ -149,7 +151,10 @@ impl<T> Nodes<T> {
     /// `claimed` before it fills the cell.
     #[inline(always)]
     fn put(&self, from: &mut Option<T>, gate: Gate, claimed: impl FnOnce(&Row<T>)) -> bool {
-        let Some((row, _)) = from.as_ref().and_then(|_| self.claim_vacant(1, gate)) else {
+        if from.is_none() {
+            return false;
+        }
+        let Some((row, _)) = self.claim_vacant(1, gate) else {
             return false;
         };
         claimed(&row);
