@@ -69,6 +69,7 @@ pub mod oneshot;
 mod park;
 mod pipe;
 mod recv;
+mod schedule;
 #[allow(
     missing_docs,
     missing_debug_implementations,

@@ -1,7 +1,7 @@
 //! The ends and timers that a [`ReadySet`](super::ReadySet) can hold.
 
 use crate::Wait;
-use crate::timer::Schedule;
+use crate::schedule::Schedule;
 use slipring_core::channel::shared::{RecvPort, SendPort};
 use slipring_core::channel::wait::{Port, Stalled, Waiters};
 use slipring_core::channel::{Many, One, Status};
