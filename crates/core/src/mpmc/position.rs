@@ -16,7 +16,7 @@ pub(crate) const RESERVED: usize = 2;
 pub(crate) const FLAGS: usize = CLOSED | RESERVED;
 pub(crate) const STEP: usize = FLAGS + 1;
 
-/// How many threads may move a position: [`One`] or [`Many`].
+/// How many threads may move a position: `One` or [`Many`].
 pub trait Owners: 'static {
     /// Whether it is one, who then needs no compare-and-swap.
     const SOLE: bool;
@@ -24,11 +24,13 @@ pub trait Owners: 'static {
 
 /// A side with one owner.
 #[derive(Debug)]
+#[cfg(feature = "alloc")]
 pub enum One {}
 /// A side that is shared.
 #[derive(Debug)]
 pub enum Many {}
 
+#[cfg(feature = "alloc")]
 impl Owners for One {
     const SOLE: bool = true;
 }

@@ -1,8 +1,10 @@
 //! What the bounded and the unbounded shared queue have in common.
 
 use super::position::{CLOSED, FLAGS, Owners, Position};
+#[cfg(feature = "alloc")]
+use crate::primitive::Backoff;
 use crate::primitive::Ordering::SeqCst;
-use crate::primitive::{Backoff, atomic::fence};
+use crate::primitive::atomic::fence;
 
 /// What an operation would meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
