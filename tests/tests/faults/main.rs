@@ -8,6 +8,7 @@ mod oneshot;
 #[cfg(target_os = "linux")]
 mod rendezvous;
 mod select;
+mod steps;
 mod wakers;
 
 use slipring_tests::channel::{Channel, Topology, async_channels};

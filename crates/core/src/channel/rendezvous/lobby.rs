@@ -63,6 +63,15 @@ impl State {
         self.drawn + FIRST_TICKET
     }
 
+    /// Notes what a thread gets. It drops no message, since the caller may be on a thread where
+    /// those must not go. One that was given and never collected is left for the next receiver.
+    pub(super) fn answer(&mut self, ticket: u64, answer: Answer) {
+        if let Some(Answer::Given(parcel)) = self.answers.insert(ticket, answer) {
+            let ticket = self.draw();
+            self.handed_over.push(ticket, parcel);
+        }
+    }
+
     /// Moves the message of `letter` into the spare parcel that [`Lobby::lock_to_send`] has made.
     pub(super) fn pack(&mut self, letter: &mut dyn Letter) -> Parcel {
         let mut parcel = self.spares.pop().expect("the lock came with a spare");

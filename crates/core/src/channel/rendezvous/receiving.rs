@@ -261,6 +261,10 @@ impl Port for RecvSide<'_> {
     /// A task cannot commit, so here it asks an arm for a message, and sleeps until that comes.
     fn last_look(&self) -> Status {
         let mut state = self.place.lobby.lock();
+        // A thread that has been picked was not beaten, and must keep count of its wake-ups.
+        if self.choice.is_some_and(|own| !own.is_open_to(None)) {
+            return Status::Ready;
+        }
         let is_free = self.place.has_taker(&state, None);
         let found = match self.choice {
             Some(own) => find(&mut state, |arm| arm.is_open_to(Some(own))),

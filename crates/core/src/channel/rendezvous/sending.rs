@@ -46,7 +46,7 @@ impl<'a> SendSide<'a> {
         state.handed_over.push(ticket, parcel);
         if let Some(thread) = thread {
             if let Some(oldest) = state.handed_over.pop_oldest() {
-                state.answers.insert(thread, Answer::Given(oldest));
+                state.answer(thread, Answer::Given(oldest));
             }
         }
     }
@@ -184,7 +184,7 @@ impl<'a> SendSide<'a> {
             Picked::Thread(ticket, taker) => {
                 // The thread sleeps on until the message has been made.
                 let answer = Answer::Promised(Some(taker.waker));
-                state.answers.insert(ticket, answer);
+                state.answer(ticket, answer);
                 self.0.lobby.unlock(state);
                 Ok(Promise::Thread(ticket))
             }
@@ -210,6 +210,10 @@ impl<'a> SendSide<'a> {
     /// Ends an arm's wait, once its choice is made, and returns what it owes if it was chosen.
     pub fn withdraw_arm(self, ticket: u64) -> Option<Promise> {
         let mut state = self.0.lobby.lock();
+        // A side may be on a thread where the messages must not go, so it drops none.
+        if let OfferKind::Message(_) = state.offers.get(ticket)?.kind {
+            return None;
+        }
         let offer = state.offers.remove(ticket);
         self.0.lobby.unlock(state);
         match offer?.kind {
@@ -241,7 +245,7 @@ impl<'a> SendSide<'a> {
                 let parcel = state.pack(letter);
                 Self::hand_over(&mut state, parcel, Some(ticket));
             }
-            None => state.answers.insert(ticket, Answer::Broken),
+            None => state.answer(ticket, Answer::Broken),
         }
         self.0.lobby.unlock(state);
         if let Some(waker) = waker {

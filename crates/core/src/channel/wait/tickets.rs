@@ -127,15 +127,15 @@ impl<E> Tickets<E> {
         self.entries.push((ticket, Some(entry)));
     }
 
-    /// The same for an entry that comes back.
-    pub(crate) fn insert(&mut self, ticket: u64, entry: E) {
+    /// The same for an entry that comes back. It returns the one that had the ticket, if any.
+    pub(crate) fn insert(&mut self, ticket: u64, entry: E) -> Option<E> {
         let found = self.search(ticket);
         let (Ok(index) | Err(index)) = found;
-        match found {
-            Ok(_) => self.entries[index].1 = Some(entry),
-            Err(_) => self.entries.insert(index, (ticket, Some(entry))),
+        if found.is_err() {
+            self.entries.insert(index, (ticket, None));
         }
         self.front = self.front.min(index);
+        self.entries[index].1.replace(entry)
     }
 
     #[inline]

@@ -139,12 +139,11 @@ impl Waiter {
         self.stage == Stage::Listed
     }
 
-    /// Follows a pick by a sender at capacity 0, which was no wake-up to pass on. The sender took
-    /// the entry out, but the thread may have enlisted again before it learnt of that.
+    /// Follows a pick by a sender at capacity 0. That counts as the wake-up which [`Self::finish`]
+    /// uses, so any other is passed on. The sender took the entry out, but the thread may have
+    /// enlisted again before it learnt of that.
     pub(crate) fn forget_entry(&mut self, queue: &WaitQueue) {
-        let wake_ups = self.wake_ups;
         let _entry = queue.remove(self);
-        self.wake_ups = wake_ups;
     }
 
     /// Notes that its message waits in a rendezvous.
