@@ -237,12 +237,12 @@ impl<T, K: Track<Item = T>, R: Role> Cursor<K, R> {
             return false;
         }
         self.slip.count();
-        if run <= STRIDE.div_ceil(Self::SIZE) {
-            let row = self.contiguous();
-            self.stop = self.pos.wrapping_add(row);
-            return true;
+        // A turn is left to the slow path, so that this one needs no stack frame.
+        if run > STRIDE.div_ceil(Self::SIZE) || self.pos == self.edge {
+            return self.refill_slowly();
         }
-        self.refill_slowly()
+        self.stop = self.pos.wrapping_add(run.min(self.to_edge()));
+        true
     }
 
     #[inline(never)]
