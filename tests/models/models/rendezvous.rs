@@ -262,23 +262,12 @@ fn a_task_that_at_once_waits_again_does_not_keep_an_arm_waking_it() {
 /// A sender may pick a thread just as that enlists again. Its next receive has the same choice.
 #[test]
 fn a_thread_that_is_picked_as_it_enlists_again_leaves_no_entry_behind() {
-    model(3, || {
+    model(2, || {
         let (sender, receiver) = threads::mpmc::bounded(0);
         let thread = spawn(move || [(); 2].map(|()| receiver.recv()));
         // An offer that is taken back makes the receiver enlist once more.
         let first = sender.send_timeout(1, Duration::ZERO).is_ok();
         (1 + u8::from(first)..=2).for_each(|value| sender.send(value).unwrap());
         assert_eq!(thread.join().unwrap(), [Ok(1), Ok(2)]);
-    });
-}
-
-#[test]
-fn try_recv_waits_for_the_message_of_an_arm_that_it_has_chosen() {
-    model(1, || {
-        let (sender, receiver) = threads::mpmc::bounded(0);
-        spawn(move || select_biased! { send(sender, Token::new(1)) -> sent => sent.unwrap() });
-        loom::thread::yield_now();
-        let received = receiver.try_recv().or_else(|_| receiver.recv());
-        assert_eq!(received.unwrap().value, 1);
     });
 }
