@@ -31,8 +31,10 @@ pub(crate) enum Cause {
 
 /// Whether an attempt needs nobody's leave, and no more than [`complete`] if it succeeds.
 #[inline(always)]
-pub(crate) fn may_attempt(end: &impl End, waiter: &Waiter, cost: Cost) -> bool {
-    waiter.is_plain() && budget::covers(cost) && !end.is_contested()
+pub(crate) fn may_attempt(end: &impl End, waiter: &mut Waiter, cost: Cost) -> bool {
+    budget::covers(cost)
+        && !end.is_contested()
+        && (waiter.is_plain() || waiter.collect_plainly(&end.port()))
 }
 
 #[inline(always)]

@@ -4,7 +4,7 @@
 //! A yield lets a thread on the same core bring the message for far less than a sleep and a wake-up
 //! cost. But it burns CPU if the message is not near, and beside a thread that keeps the core busy
 //! it can cost a whole time slice. So a thread pays for its yields with the sleeps that it has
-//! been spared. Once it has run out, it saves up one yield with each wait.
+//! been spared. Once it has run out, it only makes a trial now and then.
 
 use crate::park::yield_now;
 use slipring_core::channel::wait::{self, HAS_CLOCK, SPINS};
@@ -16,7 +16,11 @@ use std::time::{Duration, Instant};
 const SHORT_SPIN: u32 = 12;
 const FULL_SPIN_EVERY: u8 = 32;
 /// A thread with no credit still makes this many yields, which are enough where it shares a core.
+/// One in debt does so in one wait of `TRIAL_EVERY`, and is out of debt if they pay.
 const FREE_YIELDS: i16 = 2;
+const TRIAL_EVERY: i16 = 8;
+/// The waits that a thread is in debt for, once it has run out.
+const DEBT: i16 = 512;
 /// What a sleep and a wake-up cost, in yields.
 const SLEEP: i16 = 16;
 /// The most yields of one wait. Two threads that answer each other can only go back from sleeping
@@ -70,7 +74,7 @@ pub(crate) fn enlisted(
         return true;
     }
     let (credit, mut yields) = (CREDIT.get(), 0);
-    let turns = (1..=credit.clamp(FREE_YIELDS, LONGEST)).map(|count| yields = count);
+    let turns = (1..=allowance(credit)).map(|count| yields = count);
     let has_paid =
         HAS_CLOCK && !cfg!(slipring_loom) && yield_for(is_over, progress, deadline, turns);
     let gain = if has_paid { SLEEP - yields } else { -yields };
@@ -78,13 +82,22 @@ pub(crate) fn enlisted(
     has_paid
 }
 
+/// The most yields of the next wait.
+fn allowance(credit: i16) -> i16 {
+    if credit < 0 && credit % TRIAL_EVERY != 0 {
+        return 0;
+    }
+    credit.clamp(FREE_YIELDS, LONGEST)
+}
+
 /// The credit after a wait that has gained or lost so many yields.
 fn settle(credit: i16, gain: i16) -> i16 {
     match credit {
         -1 => LONGEST,
+        ..0 if gain > 0 => gain,
         ..0 => credit + 1,
         _ if credit + gain > 0 => MOST_CREDIT.min(credit + gain),
-        _ => -LONGEST,
+        _ => -DEBT,
     }
 }
 
@@ -147,7 +160,7 @@ mod tests {
     fn cost(needed: i16) -> (i32, i32) {
         let (mut credit, mut yields, mut sleeps) = (SLEEP, 0, 0);
         for _ in 0..10_000 {
-            let made = credit.clamp(FREE_YIELDS, LONGEST).min(needed);
+            let made = allowance(credit).min(needed);
             credit = settle(credit, if made == needed { SLEEP - made } else { -made });
             yields += i32::from(made);
             sleeps += i32::from(made < needed);
@@ -161,7 +174,7 @@ mod tests {
         for needed in [60, i16::MAX] {
             let (yields, sleeps) = cost(needed);
             assert!(
-                (1..35_000).contains(&yields) && sleeps > 9_500,
+                (1..6_000).contains(&yields) && sleeps > 9_500,
                 "{yields}, {sleeps}"
             );
         }

@@ -149,8 +149,11 @@ impl<'a, R: Receivers> View<'a, R> {
     /// calls this again. Its lock is the one here, so one of the two sees the other.
     #[inline(never)]
     pub(super) fn drain(&self, pop_and_drop: &dyn Fn(Count<'_>) -> bool) {
-        if let Flavor::Zero(lobby) = self.flavor {
-            return lobby.desert();
+        match self.flavor {
+            Flavor::Zero(lobby) => return lobby.desert(),
+            // The channel is closed, so with no permit out nothing more can come.
+            Flavor::Queue { tail, .. } if tail.load() & RESERVED == 0 && self.len() == 0 => return,
+            Flavor::Queue { .. } => {}
         }
         let mut backoff = Backoff::NEW;
         finish(|| {

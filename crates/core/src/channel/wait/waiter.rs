@@ -116,10 +116,25 @@ impl Waiter {
         self.stage <= Stage::Alone
     }
 
+    /// Collects the wake-up of a listed waiter, if that is all it holds, and returns whether it did.
+    /// It too then needs only [`Self::forget`] if an attempt succeeds.
+    #[inline]
+    pub fn collect_plainly<P: Port + ?Sized>(&mut self, port: &P) -> bool {
+        let Waiters::Many(queue) = port.waiters() else {
+            return false;
+        };
+        let holds_nothing = self.wake_ups == 0 && self.losses == 0 && self.role != Role::Overtaker;
+        if !(self.is_listed() && holds_nothing && queue.was_woken(self)) {
+            return false;
+        }
+        queue.note_woken(self);
+        true
+    }
+
     /// Ends a [plain](Self::is_plain) wait that has completed.
     #[inline]
     pub fn forget(&mut self) {
-        self.stage = Stage::Fresh;
+        self.reset();
     }
 
     /// Notes that its future has completed, once the wait is over.

@@ -6,7 +6,7 @@ use crate::mpmc::position::{CLOSED, FLAGS, Many, Owners, STEP};
 use crate::mpmc::queue::SharedQueue;
 use crate::mpmc::raw::RawQueue;
 use crate::mpmc::ring::Snag;
-use crate::primitive::Ordering::Relaxed;
+use crate::primitive::Ordering::{Acquire, Relaxed, Release};
 use crate::primitive::cache::{Apart, cold_path};
 use crate::primitive::{Backoff, Batch, move_out};
 
@@ -60,17 +60,23 @@ impl<T> Nodes<T> {
     #[inline(always)]
     pub(crate) fn raw_push<O: Owners>(&self, value: T) {
         let (mut slot, mut backoff) = (Some(value), Backoff::NEW);
-        let expose = |row: &Row<T>| {
+        let mut end_of_node = None;
+        let mut expose = |row: &Row<T>| {
             if O::SOLE && !self.follows_a_filled_cell(row) {
                 self.expose(row.pos);
             }
+            end_of_node = (O::SOLE && row.len == 1).then(|| row.after(1));
         };
-        while !self.put(&mut slot, Gate::OPEN, expose) {
+        while !self.put(&mut slot, Gate::OPEN, &mut expose) {
             backoff.snooze();
+        }
+        if let Some(end) = end_of_node {
+            // Release: pairs with the acquire load in `follows_a_filled_cell`.
+            self.sides.tail.sealed.store(end, Release);
         }
     }
 
-    /// Whether the cell before a row that a producer has claimed is in the same node, and written.
+    /// Whether the cell before a row that a producer has claimed is known to be written.
     #[inline]
     fn follows_a_filled_cell(&self, row: &Row<T>) -> bool {
         let before = Row {
@@ -79,8 +85,12 @@ impl<T> Nodes<T> {
             first: row.first.wrapping_sub(1),
         };
         let start = self.sides.tail.start.load(Relaxed);
-        // SAFETY: the start is that of the row's node, which the claim keeps alive, or of a later one.
-        row.pos.wrapping_sub(start) as isize > 0 && unsafe { before.is(0, WRITTEN) }
+        if row.pos.wrapping_sub(start) as isize > 0 {
+            // SAFETY: the start is that of the row's node, which the claim keeps alive.
+            return unsafe { before.is(0, WRITTEN) };
+        }
+        // The node before may be gone. Acquire: pairs with the release store in `raw_push`.
+        self.sides.tail.sealed.load(Acquire) == row.pos
     }
 
     /// Claims from 1 to `most` cells at the start of a row, and returns it with their number. It

@@ -28,6 +28,8 @@ pub(super) struct Side<T> {
     pub(super) limit: AtomicUsize,
     /// For a sole consumer.
     pub(super) exposed: Exposed,
+    /// For its producers: the end of a node whose last cell has been filled.
+    pub(super) sealed: AtomicUsize,
 }
 
 /// The cells from a position to the end of its node: none during a turn.
@@ -48,6 +50,7 @@ impl<T> Side<T> {
             node: AtomicPtr::new(node),
             limit: AtomicUsize::new(START),
             exposed: Exposed::new(START),
+            sealed: AtomicUsize::new(START),
         }
     }
 

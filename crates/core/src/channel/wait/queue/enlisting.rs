@@ -9,7 +9,7 @@ use core::task::Waker;
 impl WaitQueue {
     /// Whether a waiter's entry is gone, as far as can be told without the lock.
     #[inline]
-    fn was_woken(&self, waiter: &Waiter) -> bool {
+    pub(in crate::channel::wait) fn was_woken(&self, waiter: &Waiter) -> bool {
         // Acquire: pairs with the release in `note_change`. The waiter then sees the change that it
         // was woken for, and so does a spinner that it passes the wake-up on to.
         short(waiter.ticket) < self.oldest[List::of(waiter.role) as usize].load(Acquire)
@@ -17,7 +17,7 @@ impl WaitQueue {
 
     /// Notes that a waiter's entry is gone. A sleeper then holds one more wake-up.
     #[inline]
-    fn note_woken(&self, waiter: &mut Waiter) {
+    pub(in crate::channel::wait) fn note_woken(&self, waiter: &mut Waiter) {
         waiter.stage = Stage::Waiting;
         if List::of(waiter.role) == List::Sleepers {
             waiter.wake_ups = waiter.wake_ups.saturating_add(1);
