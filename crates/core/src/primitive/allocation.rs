@@ -29,7 +29,7 @@ impl Allocation {
 
     /// Allocates a `front` with `len` slots behind it, which are aligned to `align` at least. It
     /// also returns the address of the front, and the offset of the slots.
-    #[inline(never)]
+    #[inline]
     pub(super) fn behind(
         front: Layout,
         slot: Layout,

@@ -1,6 +1,7 @@
 //! The owners of an mpsc or mpmc channel, and what their coming and going does to it.
 
-use super::ports::{Flavor, RecvPort, View, unbounded_room};
+use super::permits::Count;
+use super::ports::{Flavor, RecvPort, unbounded_room};
 use super::receiving::RecvHandle;
 use super::sending::{OneSlot, RoomHandle, SendHandle};
 use super::state::{Channel, Queue, Receivers};
@@ -229,21 +230,26 @@ impl<T, R: Receivers> Drop for Receiver<T, R> {
     #[inline(never)]
     fn drop(&mut self) {
         let Self { channel, waiter } = self;
-        leave(channel.view(), waiter, &|| channel.drain_if_deserted());
+        // SAFETY: it is called only once no receiver is left, by one thread at a time.
+        let pop_and_drop = |permits: Count<'_>| unsafe { channel.pop_and_drop(permits) };
+        leave(&RecvPort(channel.view()), waiter, &pop_and_drop);
     }
 }
 
 /// What a receiver does when it drops.
 #[inline(never)]
-fn leave<R: Receivers>(view: View<'_, R>, waiter: &mut Waiter, drain: &dyn Fn()) {
-    let port = RecvPort(view);
+fn leave<R: Receivers>(
+    port: &RecvPort<'_, R>,
+    waiter: &mut Waiter,
+    pop_and_drop: &dyn Fn(Count<'_>) -> bool,
+) {
     let _depart = Defer(|| {
         if depart(&port.0.state.receiver_count) {
-            let _drain = Defer(drain);
+            let _drain = Defer(|| port.0.drain(pop_and_drop));
             port.0.close();
         }
     });
-    stop_waiting(&port, waiter);
+    stop_waiting(port, waiter);
 }
 
 impl<T, R: Receivers> Deref for Sender<T, R> {

@@ -115,7 +115,9 @@ impl<'a, R: Receivers> View<'a, R> {
     pub(super) fn close(&self) -> bool {
         let is_first = match self.flavor {
             _ if self.state.users == Users::Never => false,
-            Flavor::Queue { tail, .. } => tail.set(CLOSED) & CLOSED == 0,
+            Flavor::Queue { tail, .. } => {
+                tail.load() & CLOSED == 0 && tail.set(CLOSED) & CLOSED == 0
+            }
             Flavor::Zero(lobby) => lobby.close(),
         };
         if is_first {

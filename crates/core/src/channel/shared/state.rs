@@ -17,6 +17,7 @@ use crate::mpmc::queue::SharedQueue;
 use crate::primitive::Ordering::{Acquire, Relaxed};
 use crate::primitive::atomic::AtomicUsize;
 use crate::primitive::{Contents, Shared};
+use core::mem::MaybeUninit;
 
 /// How many receivers a channel may have, and so where they wait.
 pub trait Receivers: Owners {
@@ -71,7 +72,7 @@ pub(super) struct State<R: Receivers> {
 }
 
 impl<R: Receivers> State<R> {
-    #[inline(never)]
+    #[inline]
     fn new(capacity: Capacity, users: Users) -> Self {
         let lap = match capacity {
             Capacity::Bounded(len @ 1..) => lap_of(len),
@@ -88,6 +89,12 @@ impl<R: Receivers> State<R> {
             weak_sender_count: AtomicUsize::new(0),
             receiver_count: AtomicUsize::new(1),
         }
+    }
+
+    /// Makes one where it is to stay, since a move would cost as much again.
+    #[inline(never)]
+    fn write(place: &mut MaybeUninit<Self>, capacity: Capacity, users: Users) {
+        place.write(Self::new(capacity, users));
     }
 
     #[inline]
@@ -146,7 +153,7 @@ impl<T, R: Receivers> Channel<T, R> {
                 } else {
                     queue.write(Queue::Nodes(Nodes::new()));
                 }
-                (&raw mut (*channel).state).write(State::new(capacity, users));
+                State::<R>::write(&mut *(&raw mut (*channel).state).cast(), capacity, users);
             })
         }
     }
@@ -215,12 +222,20 @@ impl<T, R: Receivers> Channel<T, R> {
             return;
         }
         // SAFETY: it is called only once no receiver is left, by one thread at a time.
-        let pop_and_drop = |permits: Count<'_>| unsafe {
-            let message = self.take_quietly();
-            drop(permits);
-            message.is_some()
-        };
+        let pop_and_drop = |permits: Count<'_>| unsafe { self.pop_and_drop(permits) };
         self.view().drain(&pop_and_drop);
+    }
+
+    /// One step of [`View::drain`].
+    ///
+    /// # Safety
+    ///
+    /// No receiver is left.
+    pub(super) unsafe fn pop_and_drop(&self, permits: Count<'_>) -> bool {
+        // SAFETY: whoever else pops holds the permits' lock.
+        let message = unsafe { self.take_quietly() };
+        drop(permits);
+        message.is_some()
     }
 
     /// Attempts to pop, and wakes nobody.
