@@ -259,9 +259,8 @@ fn a_task_that_at_once_waits_again_does_not_keep_an_arm_waking_it() {
     });
 }
 
-/// A sender may pick a thread just as that enlists again. Its next receive has the same choice.
 #[test]
-fn a_thread_that_is_picked_as_it_enlists_again_leaves_no_entry_behind() {
+fn a_thread_gets_each_message_once_though_an_offer_is_taken_back() {
     model(2, || {
         let (sender, receiver) = threads::mpmc::bounded(0);
         let thread = spawn(move || [(); 2].map(|()| receiver.recv()));

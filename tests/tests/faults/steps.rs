@@ -69,6 +69,19 @@ fn a_thread_that_is_picked_and_then_woken_passes_the_wake_up_on() {
     assert!(!is_asleep(last, side), "it sleeps beside a message");
 }
 
+#[test]
+fn a_thread_that_is_picked_as_it_enlists_again_leaves_no_entry_behind() {
+    let (sender, receiver) = shared();
+    let side = receiver.handle().inbox().unwrap().side();
+    let (mut thread, choice) = thread(side);
+    try_send(sender.handle(), 1).unwrap();
+    enlist(&mut thread, side, &choice);
+    complete(&mut thread, side);
+    // Its next wait, on any channel, has the same choice.
+    choice.open();
+    assert!(try_send(sender.handle(), 2).is_err(), "nobody receives");
+}
+
 /// A side has no message type, so it may cross threads where the messages may not.
 #[test]
 fn a_side_cannot_drop_an_offered_message() {

@@ -7,7 +7,7 @@
 
 use super::ends::Receiver;
 use super::ports::Flavor;
-use super::state::{Channel, Queue, Receivers};
+use super::state::{Channel, Receivers};
 use crate::channel::rendezvous::Lobby;
 use crate::mpmc::position::{Many, One, Position};
 use crate::primitive::Ordering::Relaxed;
@@ -37,6 +37,7 @@ impl<'a> Flavor<'a> {
 /// Whether the channel that [`Channel::never`] gives for `()` is also the one for `T`.
 #[cfg(not(slipring_loom))]
 const fn is_alike<T>() -> bool {
+    use super::state::Queue;
     if size_of::<Queue<T>>() != size_of::<Queue<()>>()
         || align_of::<Queue<T>>() != align_of::<Queue<()>>()
     {
