@@ -141,6 +141,22 @@ fn a_permit_that_races_with_the_last_receivers_drop_keeps_nothing_alive() {
     check!(spsc mpsc mpmc);
 }
 
+/// The receiver then does not write to the tail, so only the permits' lock orders the two.
+#[test]
+fn a_permit_of_a_channel_that_was_closed_before_keeps_nothing_alive() {
+    for make in [|| mpsc::bounded(1), mpsc::unbounded] {
+        model(2, move || {
+            let (sender, receiver) = make();
+            let permit = sender.try_reserve().unwrap();
+            receiver.close();
+            let thread = spawn(move || drop(receiver));
+            permit.send(Token::new(1));
+            thread.join().unwrap();
+            assert_eq!(Token::alive(), 0);
+        });
+    }
+}
+
 #[test]
 fn force_send_never_takes_a_permits_room() {
     for capacity in [1, 2] {

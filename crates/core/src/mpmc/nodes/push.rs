@@ -90,6 +90,7 @@ impl<T> Nodes<T> {
             return unsafe { before.is(0, WRITTEN) };
         }
         // The node before may be gone. Acquire: pairs with the release store in `raw_push`.
+        // Loom cannot miss it, since there a pop's fence also acquires what other threads have read.
         self.sides.tail.sealed.load(Acquire) == row.pos
     }
 
