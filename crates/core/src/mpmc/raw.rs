@@ -45,6 +45,24 @@ impl Exposed {
     }
 }
 
+/// The producers of nodes keep one of their own, since they cannot look back into an earlier node.
+#[cfg(feature = "alloc")]
+impl Exposed {
+    /// Notes that the push just before `end` has filled its cell.
+    #[inline]
+    pub(super) fn seal(&self, end: usize) {
+        // Release: pairs with the acquire load in `is_sealed_at`.
+        self.0.store(end, crate::primitive::Ordering::Release);
+    }
+
+    #[inline]
+    pub(super) fn is_sealed_at(&self, end: usize) -> bool {
+        // Acquire: pairs with the release store in `seal`.
+        // Loom cannot miss it, since there a pop's fence also acquires what other threads have read.
+        self.0.load(crate::primitive::Ordering::Acquire) == end
+    }
+}
+
 /// What the head's cell says of the oldest push.
 pub(crate) enum Oldest {
     Filled,

@@ -15,12 +15,18 @@ const DISTANCE: usize = if IS_SMALL_CHIP {
 } else {
     align_of::<CachePadded<u8>>()
 };
-/// The same for words that are seldom written, where a pair of lines may be shared.
+/// The gap to words that are seldom written. x86-64 can share a pair of lines with those. Elsewhere the
+/// gap and the word before it make up the distance.
 const MARGIN: usize = if cfg!(target_arch = "x86_64") {
     LINE
 } else {
-    DISTANCE
+    DISTANCE.saturating_sub(size_of::<usize>())
 };
+
+/// The alignment of a queue that has no slots behind it. Where lines may be longer than [`LINE`], that
+/// alignment would gain nothing, and its padding is a twentieth of an unbounded channel.
+#[cfg(feature = "alloc")]
+pub(crate) const ALIGN_WITHOUT_SLOTS: usize = if MARGIN > LINE { 1 } else { LINE };
 
 /// The two sides of a queue, which share no cache line with each other or with what lies around.
 ///

@@ -7,13 +7,13 @@ use super::Buffer;
 use super::Ordering::{AcqRel, Relaxed};
 use super::allocation::{Allocation, Contents};
 use super::atomic::AtomicUsize;
-use super::cache::LINE;
+use super::cache::{ALIGN_WITHOUT_SLOTS, LINE};
 use crate::CapacityError;
 use alloc::alloc::Layout;
 use core::marker::PhantomData;
 use core::ptr::NonNull;
 
-/// The value comes first, and so starts on a cache line.
+/// The value comes first, and so has the alignment of the allocation.
 #[repr(C)]
 struct Inner<H> {
     value: H,
@@ -61,7 +61,8 @@ impl<H> Shared<H> {
         write: impl FnOnce(*mut H, Buffer<S>),
     ) -> Result<(Self, Self), CapacityError> {
         let (front, slot) = (Layout::new::<Inner<H>>(), Layout::new::<S>());
-        let (allocation, start, offset) = Allocation::behind(front, slot, len, LINE, contents)?;
+        let align = if len > 0 { LINE } else { ALIGN_WITHOUT_SLOTS };
+        let (allocation, start, offset) = Allocation::behind(front, slot, len, align, contents)?;
         // SAFETY: the allocation fits an `Inner`, with the slots at `offset`.
         unsafe {
             let inner = start.cast::<Inner<H>>();

@@ -6,7 +6,7 @@ use crate::mpmc::position::{CLOSED, FLAGS, Many, Owners, STEP};
 use crate::mpmc::queue::SharedQueue;
 use crate::mpmc::raw::RawQueue;
 use crate::mpmc::ring::Snag;
-use crate::primitive::Ordering::{Acquire, Relaxed, Release};
+use crate::primitive::Ordering::Relaxed;
 use crate::primitive::cache::{Apart, cold_path};
 use crate::primitive::{Backoff, Batch, move_out};
 
@@ -71,8 +71,7 @@ impl<T> Nodes<T> {
             backoff.snooze();
         }
         if let Some(end) = end_of_node {
-            // Release: pairs with the acquire load in `follows_a_filled_cell`.
-            self.sides.tail.sealed.store(end, Release);
+            self.sides.tail.exposed.seal(end);
         }
     }
 
@@ -89,9 +88,8 @@ impl<T> Nodes<T> {
             // SAFETY: the start is that of the row's node, which the claim keeps alive.
             return unsafe { before.is(0, WRITTEN) };
         }
-        // The node before may be gone. Acquire: pairs with the release store in `raw_push`.
-        // Loom cannot miss it, since there a pop's fence also acquires what other threads have read.
-        self.sides.tail.sealed.load(Acquire) == row.pos
+        // The node before may be gone.
+        self.sides.tail.exposed.is_sealed_at(row.pos)
     }
 
     /// Claims from 1 to `most` cells at the start of a row, and returns it with their number. It

@@ -26,10 +26,8 @@ pub(super) struct Side<T> {
     pub(super) node: AtomicPtr<Node<Cells<T>>>,
     /// A position that the other side has reached, so that this one seldom reads the other's.
     pub(super) limit: AtomicUsize,
-    /// For a sole consumer.
+    /// Only for a raw queue with a sole consumer. The producers note here the ends of full nodes.
     pub(super) exposed: Exposed,
-    /// For its producers: the end of a node whose last cell has been filled.
-    pub(super) sealed: AtomicUsize,
 }
 
 /// The cells from a position to the end of its node: none during a turn.
@@ -50,7 +48,6 @@ impl<T> Side<T> {
             node: AtomicPtr::new(node),
             limit: AtomicUsize::new(START),
             exposed: Exposed::new(START),
-            sealed: AtomicUsize::new(START),
         }
     }
 
