@@ -304,6 +304,48 @@ fn each_kind_of_push_is_found_behind_a_half_done_one() {
 }
 
 #[test]
+fn each_kind_of_pop_makes_room_behind_a_half_done_one() {
+    let pops: [fn(&mpmc::Queue<u8>); 2] = [
+        |queue| assert!(queue.pop().is_some()),
+        |queue| assert!(queue.try_pop().is_ok()),
+    ];
+    for pop in pops {
+        model(2, move || {
+            let queue = Arc::new(mpmc::Queue::new(2));
+            (0..2).for_each(|value| queue.push(value).unwrap());
+            let peer = queue.clone();
+            spawn(move || {
+                pop(&peer);
+                assert!(peer.push(2).is_ok());
+            });
+            queue.pop().unwrap();
+        });
+    }
+}
+
+#[test]
+fn a_pop_that_overtakes_two_others_makes_room() {
+    model(2, || {
+        let queue = Arc::new(mpmc::Queue::new(3));
+        (0..3).for_each(|value| queue.push(value).unwrap());
+        let (second, third) = (queue.clone(), queue.clone());
+        spawn(move || second.pop().unwrap());
+        spawn(move || assert!(third.pop().is_some() && third.push(3).is_ok()));
+        queue.pop().unwrap();
+    });
+}
+
+#[test]
+fn room_that_a_sole_consumers_producer_has_seen_is_there() {
+    model(3, || {
+        let (producer, mut consumer) = mpsc::bounded(1);
+        producer.push(1).unwrap();
+        spawn(move || assert!(producer.is_full() || producer.push(2).is_ok()));
+        consumer.pop().unwrap();
+    });
+}
+
+#[test]
 fn an_eviction_never_empties_the_ring() {
     model(3, || {
         let queue = Arc::new(mpmc::Queue::new(1));

@@ -183,6 +183,12 @@ impl<T> Slot<'_, T> {
         self.stamp().wrapping_sub(self.lap) as isize > 0
     }
 
+    /// Whether the consumer of this lap has emptied the cell, whatever has happened since.
+    #[inline]
+    pub(super) fn was_emptied(&self) -> bool {
+        self.stamp().wrapping_sub(self.lap) as isize > FULL as isize
+    }
+
     #[inline]
     fn stamp(&self) -> usize {
         // Acquire: pairs with the release store in `hand_over`, by the cell's last owner.

@@ -1,22 +1,25 @@
-//! How a raw queue's `pop` finds it empty without reading the tail.
+//! How a raw queue's `pop` finds it empty without reading the tail, and its `push` finds it full
+//! without reading the head.
 //!
 //! A consumer that polls the tail takes that line from the producers, which triples a round trip. The
 //! head's cell alone will not do: it may be half filled while a later push has returned. So here a push
 //! counts only once it has filled its cell, or has been *exposed*. Whoever relies on earlier pushes, as
 //! a later one does, first exposes those that may be unfinished.
 //!
-//! Channels need none of this, since they read the tail only on their way to sleep.
+//! A ring treats pops in the same way. A producer that polled the head would slow a small ring threefold.
+//!
+//! Channels need none of this, since they read the other side's position only on their way to sleep.
 
 use super::position::Owners;
-use super::queue::{SharedQueue, Status, order_failures};
+use super::queue::{SharedQueue, order_failures};
 use crate::primitive::Ordering::Relaxed;
 use crate::primitive::atomic::AtomicUsize;
 use crate::primitive::{Backoff, const_fn};
 
-/// The pushes before this position count. If it is stale, and has wrapped to lie ahead, consumers merely
-/// read the tail.
+/// The pushes, or the pops, before this position count. If it is stale, and has wrapped to lie ahead, the
+/// other side merely reads their position.
 ///
-/// Relaxed: it is raised before whatever tells another thread that those pushes count.
+/// Relaxed: it is raised before whatever tells another thread that they count.
 pub(super) struct Exposed(AtomicUsize);
 
 impl Exposed {
@@ -90,10 +93,36 @@ pub(crate) trait RawQueue: SharedQueue {
     /// Makes the pushes before `tail` count.
     fn expose(&self, tail: usize);
 
+    /// Makes the pops before `head` count, which matters only to a queue that can be full.
+    #[inline]
+    fn expose_pops(&self, _head: usize) {}
+
+    /// A `take` that exposes the pops before it.
+    ///
     /// # Safety
     ///
     /// See [`SharedQueue`].
-    unsafe fn oldest<O: Owners>(&self) -> Oldest;
+    #[inline(always)]
+    unsafe fn raw_take<O: Owners>(&self) -> Option<Self::Item> {
+        // SAFETY: the caller's promise.
+        unsafe { self.take::<O>() }
+    }
+
+    /// Follows a pop that has failed, and returns the head.
+    #[inline]
+    fn note_no_value<O: Owners>(&self) -> usize {
+        let head = self.head().load();
+        if !O::SOLE {
+            self.expose_pops(head);
+        }
+        order_failures();
+        head
+    }
+
+    /// # Safety
+    ///
+    /// See [`SharedQueue`]. The caller has read the `head`.
+    unsafe fn oldest<O: Owners>(&self, head: usize) -> Oldest;
 
     /// Pops, unless the queue is empty.
     ///
@@ -105,26 +134,27 @@ pub(crate) trait RawQueue: SharedQueue {
         let mut backoff = Backoff::NEW;
         loop {
             // SAFETY: the caller's promise.
-            if let Some(value) = unsafe { self.take::<O>() } {
+            if let Some(value) = unsafe { self.raw_take::<O>() } {
                 return Some(value);
             }
-            order_failures();
+            let head = self.note_no_value::<O>();
             // SAFETY: the caller's promise.
-            match unsafe { self.oldest::<O>() } {
+            match unsafe { self.oldest::<O>(head) } {
                 Oldest::Filled => {}
-                Oldest::Unknown if self.pop_status() == Status::Ready => backoff.snooze(),
+                Oldest::Unknown if self.tail().load() != head => backoff.snooze(),
                 _ => return None,
             }
         }
     }
 
     /// The number of values, all of which then count. Until it returns, a pop may still miss a half-done
-    /// push that it has counted.
+    /// push that it has counted, and a push a half-done pop.
     fn raw_len(&self) -> usize {
         let len = self.len();
         if len > 0 {
             self.expose(self.tail().load());
         }
+        self.expose_pops(self.head().load());
         len
     }
 }

@@ -7,7 +7,7 @@
 use super::cell::Cell;
 use super::laps::{Laps, Side, Slot, between, passed};
 use super::position::{FLAGS, Many, Owners, Position};
-use super::queue::{SharedQueue, Status, order_failures};
+use super::queue::{SharedQueue, order_failures};
 use super::raw::{Exposed, Oldest, RawQueue};
 use crate::primitive::cache::Apart;
 use crate::primitive::{Backoff, const_fn, move_out};
@@ -30,7 +30,8 @@ pub(crate) unsafe trait Storage {
 #[repr(C)]
 pub(crate) struct Ring<S: Storage> {
     storage: S,
-    sides: Apart<(Position, Exposed), Position>,
+    /// Each side has its position, and how far the other side's operations are exposed.
+    sides: Apart<(Position, Exposed)>,
 }
 
 // SAFETY: the ring owns its values.
@@ -40,12 +41,12 @@ unsafe impl<S: Storage<Item: Send>> Sync for Ring<S> {}
 impl<S: Storage> core::panic::UnwindSafe for Ring<S> {}
 impl<S: Storage> core::panic::RefUnwindSafe for Ring<S> {}
 
-impl Apart<(Position, Exposed), Position> {
+impl Apart<(Position, Exposed)> {
     /// Slips if the side has caught up with a flood at `pos`. It returns whether to try again.
     #[cold]
     #[inline(never)]
     fn slip(&self, side: Side, pos: usize, capacity: usize, lap: usize) -> bool {
-        let (head, tail) = (&self.head.0, &self.tail);
+        let (head, tail) = (&self.head.0, &self.tail.0);
         let own = if side == Side::Push { tail } else { head };
         if pos & FLAGS != 0 {
             return false;
@@ -100,7 +101,10 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         /// Every stamp of `storage` is 0.
         pub(super) fn new(storage: S) -> Self {
             Self {
-                sides: Apart::new((Position::new(0), Exposed::new(0)), Position::new(0)),
+                sides: Apart::new(
+                    (Position::new(0), Exposed::new(0)),
+                    (Position::new(0), Exposed::new(0)),
+                ),
                 storage,
             }
         }
@@ -122,7 +126,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     #[inline]
     pub(super) fn position(&self, side: Side) -> &Position {
         match side {
-            Side::Push => &self.sides.tail,
+            Side::Push => &self.sides.tail.0,
             Side::Pop => &self.sides.head.0,
         }
     }
@@ -210,20 +214,37 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         self.laps().lap_later(head) == tail
     }
 
-    /// Whether a push that has failed found the ring full.
+    /// Follows a push that has failed, and returns the tail.
     #[inline]
-    fn is_full(&self) -> bool {
-        let tail = self.sides.tail.load();
+    fn note_no_room(&self) -> usize {
+        let tail = self.tail().load();
         self.expose(tail);
         order_failures();
-        self.is_full_at(self.sides.head.0.load(), tail)
+        tail
+    }
+
+    /// Whether a push that has failed found the ring full, if every pop counts.
+    fn is_full(&self) -> bool {
+        let tail = self.note_no_room();
+        self.is_full_at(self.head().load(), tail)
+    }
+
+    /// The same, if a pop counts only once it has emptied its cell or has been exposed.
+    #[inline]
+    fn is_still_full(&self) -> bool {
+        let (laps, tail) = (self.laps(), self.note_no_room());
+        let oldest = tail.wrapping_sub(laps.lap);
+        if laps.slot(oldest).was_emptied() {
+            return false;
+        }
+        !self.sides.tail.1.covers(oldest) || self.is_full_at(self.head().load(), tail)
     }
 
     /// Pushes, unless the ring is full. The tail has no flags.
     #[inline(always)]
     pub(crate) fn raw_push(&self, value: T) -> Result<(), T> {
         let (mut slot, mut backoff) = (Some(value), Backoff::NEW);
-        while !self.put(&mut slot, |pos| self.expose(pos)) && !self.is_full() {
+        while !self.put(&mut slot, |pos| self.expose(pos)) && !self.is_still_full() {
             backoff.snooze();
         }
         slot.map_or(Ok(()), Err)
@@ -245,6 +266,23 @@ impl<T, S: Storage<Item = T>> Ring<S> {
             self.prefetch(Side::Push, pos);
         }
         true
+    }
+
+    /// Pops, if the cell is ready. It calls `claimed` with the position, before it empties that.
+    ///
+    /// # Safety
+    ///
+    /// See [`SharedQueue`].
+    #[inline(always)]
+    unsafe fn get<O: Owners>(&self, claimed: impl FnOnce(usize)) -> Option<T> {
+        let (pos, slot) = self.claim::<O>(Side::Pop)?;
+        claimed(pos);
+        // SAFETY: the slot is full and claimed; with `One`, by the caller's promise.
+        let value = unsafe { slot.empty() };
+        if Laps::<T>::is_due_to_prefetch(pos) {
+            self.prefetch(Side::Pop, pos);
+        }
+        Some(value)
     }
 
     /// Whether the cell at `pos`, where the side still is, has another thread inside.
@@ -273,9 +311,12 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     pub(super) fn try_pop(&self) -> Result<T, TryPopError> {
         loop {
             match self.try_claim::<Many>(Side::Pop) {
-                // SAFETY: the slot is claimed, and was full.
-                Ok((_, slot)) => return Ok(unsafe { slot.empty() }),
-                Err(Miss::NotReady(_)) if self.pop_status() != Status::Ready => {
+                Ok((pos, slot)) => {
+                    self.expose_pops(pos);
+                    // SAFETY: the slot is claimed, and was full.
+                    return Ok(unsafe { slot.empty() });
+                }
+                Err(Miss::NotReady(_)) if self.note_no_value::<Many>() == self.tail().load() => {
                     return Err(TryPopError::Empty);
                 }
                 Err(Miss::NotReady(pos)) if self.is_busy(Side::Pop, pos) => {
@@ -305,7 +346,7 @@ impl<T, S: Storage<Item = T>> Ring<S> {
             let (head, slot) = (self.sides.head.0.load(), laps.slot(tail));
             if self.is_full_at(head, tail)
                 && laps.slot(head).awaits(Side::Pop)
-                && self.sides.tail.claim::<Many>(tail, laps.after(tail, 1))
+                && self.sides.tail.0.claim::<Many>(tail, laps.after(tail, 1))
             {
                 // This push counts before the eviction does, or the ring could look empty.
                 self.sides.head.1.raise(laps.after(tail, 1));
@@ -338,23 +379,18 @@ impl<T, S: Storage<Item = T>> SharedQueue for Ring<S> {
 
     #[inline]
     fn tail(&self) -> &Position {
-        &self.sides.tail
+        &self.sides.tail.0
     }
 
     fn len(&self) -> usize {
-        let (head, tail) = self.sides.head.0.snapshot(&self.sides.tail);
+        let (head, tail) = self.sides.head.0.snapshot(&self.sides.tail.0);
         self.laps().between(head, tail)
     }
 
     #[inline(always)]
     unsafe fn take<O: Owners>(&self) -> Option<T> {
-        let (pos, slot) = self.claim::<O>(Side::Pop)?;
-        // SAFETY: the slot is full and claimed; with `One`, by the caller's promise.
-        let value = unsafe { slot.empty() };
-        if Laps::<T>::is_due_to_prefetch(pos) {
-            self.prefetch(Side::Pop, pos);
-        }
-        Some(value)
+        // SAFETY: the caller's promise.
+        unsafe { self.get::<O>(|_| ()) }
     }
 }
 
@@ -368,11 +404,30 @@ impl<T, S: Storage<Item = T>> RawQueue for Ring<S> {
         }
     }
 
+    /// The same goes for the last of those pops.
     #[inline]
-    unsafe fn oldest<O: Owners>(&self) -> Oldest {
-        let (head, exposed) = &self.sides.head;
-        let pos = head.load();
-        Oldest::of(self.laps().slot(pos).was_filled(), || exposed.covers(pos))
+    fn expose_pops(&self, head: usize) {
+        let laps = self.laps();
+        if !laps.slot(laps.before(head)).was_emptied() {
+            self.sides.tail.1.raise(head);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn raw_take<O: Owners>(&self) -> Option<T> {
+        let expose = |pos| {
+            if !O::SOLE {
+                self.expose_pops(pos);
+            }
+        };
+        // SAFETY: the caller's promise.
+        unsafe { self.get::<O>(expose) }
+    }
+
+    #[inline]
+    unsafe fn oldest<O: Owners>(&self, head: usize) -> Oldest {
+        let is_filled = self.laps().slot(head).was_filled();
+        Oldest::of(is_filled, || self.sides.head.1.covers(head))
     }
 }
 

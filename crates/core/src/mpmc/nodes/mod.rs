@@ -114,13 +114,10 @@ impl<T> RawQueue for Nodes<T> {
     }
 
     #[inline]
-    unsafe fn oldest<O: Owners>(&self) -> Oldest {
-        let head = &self.sides.head;
+    unsafe fn oldest<O: Owners>(&self, head: usize) -> Oldest {
         // SAFETY: the caller's promise.
         let filled = O::SOLE && unsafe { self.has_value::<O>() };
-        Oldest::of(filled, || {
-            !O::SOLE || head.exposed.covers(head.position.load())
-        })
+        Oldest::of(filled, || !O::SOLE || self.sides.head.exposed.covers(head))
     }
 }
 

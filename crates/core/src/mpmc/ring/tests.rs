@@ -37,11 +37,35 @@ fn a_half_done_push_counts_once_something_has_relied_on_it() {
         let ring = ring(1);
         let _frozen = ring.claim::<Many>(Side::Push).unwrap();
         // SAFETY: these are for `Many`.
-        let oldest = || unsafe { ring.oldest::<Many>() };
+        let oldest = || unsafe { ring.oldest::<Many>(0) };
         assert_eq!(ring.try_pop(), Err(TryPopError::Busy));
         assert!(matches!(oldest(), Oldest::Missing));
         rely(&ring);
         assert!(matches!(oldest(), Oldest::Unknown));
+    }
+}
+
+#[test]
+fn a_half_done_pop_counts_once_something_has_relied_on_it() {
+    type Relier = fn(&Ring<Heap<u8>>);
+    fn pop(ring: &Ring<Heap<u8>>) -> Option<u8> {
+        // SAFETY: the pop is for `Many`.
+        unsafe { ring.raw_pop::<Many>() }
+    }
+    let reliers: [(u8, Relier); 5] = [
+        (1, |ring| assert_eq!(ring.raw_len(), 0)),
+        (1, |ring| assert!(ring.try_pop() == Err(TryPopError::Empty))),
+        (1, |ring| assert_eq!(pop(ring), None)),
+        (2, |ring| assert_eq!(ring.try_pop(), Ok(1))),
+        (2, |ring| assert_eq!(pop(ring), Some(1))),
+    ];
+    for (capacity, rely) in reliers {
+        let ring = ring(capacity.into());
+        (0..capacity).for_each(|value| ring.raw_push(value).unwrap());
+        let _frozen = ring.claim::<Many>(Side::Pop).unwrap();
+        assert_eq!(ring.raw_push(9), Err(9));
+        rely(&ring);
+        assert!(!ring.is_still_full());
     }
 }
 
@@ -70,7 +94,7 @@ fn values_cross_the_wrap_around_of_the_positions() {
         let ring = ring(capacity);
         let last_lap = ring.laps().lap.wrapping_neg();
         let stamps = ring.laps().cells.iter().map(|cell| &cell.stamp);
-        for word in stamps.chain([&ring.sides.head.0.at, &ring.sides.tail.at]) {
+        for word in stamps.chain([&ring.sides.head.0.at, &ring.sides.tail.0.at]) {
             word.store(last_lap, core::sync::atomic::Ordering::Relaxed);
         }
         for value in 0..30_u8 {
