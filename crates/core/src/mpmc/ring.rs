@@ -131,15 +131,22 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         }
     }
 
-    /// Tries once to claim the side's next cell, and returns its position.
+    /// Tries once to claim the side's next cell, and returns its position. It shows that to `expose`
+    /// before the claim, while the cell's cache line is still here.
     #[inline]
-    fn try_claim<O: Owners>(&self, side: Side) -> Result<(usize, Slot<'_, T>), Miss> {
+    fn try_claim<O: Owners>(
+        &self,
+        side: Side,
+        expose: impl Fn(usize),
+    ) -> Result<(usize, Slot<'_, T>), Miss> {
         let (laps, position) = (self.laps(), self.position(side));
         let pos = position.load();
         let slot = laps.slot(pos);
         if !slot.awaits(side) {
-            Err(Miss::NotReady(pos))
-        } else if position.claim::<O>(pos, laps.after(pos, 1)) {
+            return Err(Miss::NotReady(pos));
+        }
+        expose(pos);
+        if position.claim::<O>(pos, laps.after(pos, 1)) {
             Ok((pos, slot))
         } else {
             Err(Miss::Lost(pos))
@@ -177,9 +184,9 @@ impl<T, S: Storage<Item = T>> Ring<S> {
 
     /// Claims the side's next cell, unless it is not ready. It may pause.
     #[inline(always)]
-    fn claim<O: Owners>(&self, side: Side) -> Option<(usize, Slot<'_, T>)> {
+    fn claim<O: Owners>(&self, side: Side, expose: impl Fn(usize)) -> Option<(usize, Slot<'_, T>)> {
         loop {
-            match self.try_claim::<O>(side) {
+            match self.try_claim::<O>(side, &expose) {
                 Ok(claim) => return Some(claim),
                 Err(miss) if self.is_worth_a_retry(side, miss) => {}
                 Err(_) => return None,
@@ -250,16 +257,15 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         slot.map_or(Ok(()), Err)
     }
 
-    /// Pushes the value in `from`, if any. It calls `claimed` with the position, before it fills that.
+    /// Pushes the value in `from`, if any. `expose` is as in [`Self::try_claim`].
     #[inline(always)]
-    pub(super) fn put(&self, from: &mut Option<T>, claimed: impl FnOnce(usize)) -> bool {
+    pub(super) fn put(&self, from: &mut Option<T>, expose: impl Fn(usize)) -> bool {
         if from.is_none() {
             return false;
         }
-        let Some((pos, slot)) = self.claim::<Many>(Side::Push) else {
+        let Some((pos, slot)) = self.claim::<Many>(Side::Push, expose) else {
             return false;
         };
-        claimed(pos);
         // SAFETY: the slot is claimed and vacant, and there is a value.
         unsafe { slot.fill(|to| move_out(from, to)) };
         if Laps::<T>::is_due_to_prefetch(pos) {
@@ -268,15 +274,14 @@ impl<T, S: Storage<Item = T>> Ring<S> {
         true
     }
 
-    /// Pops, if the cell is ready. It calls `claimed` with the position, before it empties that.
+    /// Pops, if the cell is ready. `expose` is as in [`Self::try_claim`].
     ///
     /// # Safety
     ///
     /// See [`SharedQueue`].
     #[inline(always)]
-    unsafe fn get<O: Owners>(&self, claimed: impl FnOnce(usize)) -> Option<T> {
-        let (pos, slot) = self.claim::<O>(Side::Pop)?;
-        claimed(pos);
+    unsafe fn get<O: Owners>(&self, expose: impl Fn(usize)) -> Option<T> {
+        let (pos, slot) = self.claim::<O>(Side::Pop, expose)?;
         // SAFETY: the slot is full and claimed; with `One`, by the caller's promise.
         let value = unsafe { slot.empty() };
         if Laps::<T>::is_due_to_prefetch(pos) {
@@ -292,9 +297,8 @@ impl<T, S: Storage<Item = T>> Ring<S> {
 
     pub(super) fn try_push(&self, value: T) -> Result<(), TryPushError<T>> {
         loop {
-            match self.try_claim::<Many>(Side::Push) {
-                Ok((pos, slot)) => {
-                    self.expose(pos);
+            match self.try_claim::<Many>(Side::Push, |pos| self.expose(pos)) {
+                Ok((_, slot)) => {
                     // SAFETY: the slot is claimed, and was vacant.
                     unsafe { slot.fill(|to| to.write(value)) };
                     return Ok(());
@@ -310,12 +314,9 @@ impl<T, S: Storage<Item = T>> Ring<S> {
 
     pub(super) fn try_pop(&self) -> Result<T, TryPopError> {
         loop {
-            match self.try_claim::<Many>(Side::Pop) {
-                Ok((pos, slot)) => {
-                    self.expose_pops(pos);
-                    // SAFETY: the slot is claimed, and was full.
-                    return Ok(unsafe { slot.empty() });
-                }
+            match self.try_claim::<Many>(Side::Pop, |pos| self.expose_pops(pos)) {
+                // SAFETY: the slot is claimed, and was full.
+                Ok((_, slot)) => return Ok(unsafe { slot.empty() }),
                 Err(Miss::NotReady(_)) if self.note_no_value::<Many>() == self.tail().load() => {
                     return Err(TryPopError::Empty);
                 }
@@ -334,11 +335,8 @@ impl<T, S: Storage<Item = T>> Ring<S> {
     pub(crate) fn force_push(&self, value: T) -> Result<Option<T>, T> {
         let (laps, mut backoff) = (self.laps(), Backoff::NEW);
         let (slot, evicted) = loop {
-            let tail = match self.try_claim::<Many>(Side::Push) {
-                Ok((pos, slot)) => {
-                    self.expose(pos);
-                    break (slot, None);
-                }
+            let tail = match self.try_claim::<Many>(Side::Push, |pos| self.expose(pos)) {
+                Ok((_, slot)) => break (slot, None),
                 Err(Miss::NotReady(tail)) if tail & FLAGS != 0 => return Err(value),
                 Err(Miss::Lost(_)) => continue,
                 Err(Miss::NotReady(tail)) => tail,

@@ -14,7 +14,7 @@ fn ring(capacity: usize) -> Arc<Ring<Heap<u8>>> {
 #[test]
 fn a_half_done_push_is_busy_and_never_empty() {
     let ring = ring(2);
-    let frozen = ring.claim::<Many>(Side::Push).unwrap().1;
+    let frozen = ring.claim::<Many>(Side::Push, drop).unwrap().1;
     assert_eq!(ring.try_push(2), Ok(()));
     assert_eq!(ring.try_push(3), Err(TryPushError::Full(3)));
     assert_eq!(ring.try_pop(), Err(TryPopError::Busy));
@@ -35,7 +35,7 @@ fn a_half_done_push_counts_once_something_has_relied_on_it() {
     ];
     for rely in reliers {
         let ring = ring(1);
-        let _frozen = ring.claim::<Many>(Side::Push).unwrap();
+        let _frozen = ring.claim::<Many>(Side::Push, drop).unwrap();
         // SAFETY: these are for `Many`.
         let oldest = || unsafe { ring.oldest::<Many>(0) };
         assert_eq!(ring.try_pop(), Err(TryPopError::Busy));
@@ -62,7 +62,7 @@ fn a_half_done_pop_counts_once_something_has_relied_on_it() {
     for (capacity, rely) in reliers {
         let ring = ring(capacity.into());
         (0..capacity).for_each(|value| ring.raw_push(value).unwrap());
-        let _frozen = ring.claim::<Many>(Side::Pop).unwrap();
+        let _frozen = ring.claim::<Many>(Side::Pop, drop).unwrap();
         assert_eq!(ring.raw_push(9), Err(9));
         rely(&ring);
         assert!(!ring.is_still_full());
@@ -73,7 +73,7 @@ fn a_half_done_pop_counts_once_something_has_relied_on_it() {
 fn a_half_done_pop_is_busy_and_never_full() {
     let ring = ring(2);
     assert_eq!((ring.raw_push(1), ring.raw_push(2)), (Ok(()), Ok(())));
-    let frozen = ring.claim::<Many>(Side::Pop).unwrap().1;
+    let frozen = ring.claim::<Many>(Side::Pop, drop).unwrap().1;
     assert_eq!(
         (ring.try_pop(), ring.try_pop()),
         (Ok(2), Err(TryPopError::Empty))
