@@ -78,7 +78,8 @@ fn stands_in(peer: Kind, Kind(facade, topology, storage): Kind) -> bool {
 fn hangs(peer: &Contender, load: &Load) -> bool {
     let suspect = matches!(
         (peer.name, peer.kind),
-        ("gil", Kind(Facade::Raw, Topology::Mpmc, _))
+        ("nexus-channel", _)
+            | ("gil", Kind(Facade::Raw, Topology::Mpmc, _))
             | (
                 "crossfire",
                 Kind(Facade::Blocking, Topology::Mpmc, Storage::Bounded)
