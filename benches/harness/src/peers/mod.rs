@@ -74,7 +74,7 @@ fn stands_in(peer: Kind, Kind(facade, topology, storage): Kind) -> bool {
     }
 }
 
-/// With one slot gil's MPMC ring hangs, and crossfire's blocking MPMC channel now and then does.
+/// With one slot gil's MPMC ring hangs. nexus-channel and crossfire's blocking MPMC channel now and then do.
 fn hangs(peer: &Contender, load: &Load) -> bool {
     let suspect = matches!(
         (peer.name, peer.kind),
