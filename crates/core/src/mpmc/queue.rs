@@ -1,12 +1,15 @@
 //! What the bounded and the unbounded shared queue have in common.
 
-use super::position::{CLOSED, FLAGS, Owners, Position};
+#[cfg(feature = "alloc")]
+use super::position::{CLOSED, FLAGS};
+use super::position::{Owners, Position};
 #[cfg(feature = "alloc")]
 use crate::primitive::Backoff;
 use crate::primitive::Ordering::SeqCst;
 use crate::primitive::atomic::fence;
 
 /// What an operation would meet.
+#[cfg(feature = "alloc")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     /// It can succeed now, or once another thread has left its cell.
@@ -17,6 +20,7 @@ pub enum Status {
     Disconnected,
 }
 
+#[cfg(feature = "alloc")]
 impl Status {
     /// The status of a pop. While permits are out, a closed queue may still get values.
     #[inline]
@@ -52,14 +56,6 @@ pub(crate) trait SharedQueue {
     ///
     /// See the trait.
     unsafe fn take<O: Owners>(&self) -> Option<Self::Item>;
-
-    /// The status of a pop that has failed.
-    #[inline]
-    fn pop_status(&self) -> Status {
-        let head = self.head().load();
-        order_failures();
-        Status::of_pop(head, self.tail().load())
-    }
 
     /// Allows or rules out the pauses of both sides.
     fn set_slip(&self, allowed: bool) {
@@ -103,6 +99,14 @@ pub(crate) trait HeapQueue: SharedQueue {
     ///
     /// As for `take` with `One`.
     unsafe fn front(&self) -> Option<*const Self::Item>;
+
+    /// The status of a pop that has failed.
+    #[inline]
+    fn pop_status(&self) -> Status {
+        let head = self.head().load();
+        order_failures();
+        Status::of_pop(head, self.tail().load())
+    }
 
     /// The oldest value, unless the queue is empty.
     ///
